@@ -12,7 +12,9 @@ from tests.support import SYSTEM, csv_rows, edit, report_cells
 from xlrisk import __version__
 from xlrisk.cli import app
 from xlrisk.errors import InputError
-from xlrisk.exercises import audit
+from xlrisk.exercises import audit, verification
+from xlrisk.report.content import Column, Format, Row, Sheet, Table
+from xlrisk.report.layout import lay_out
 from xlrisk.tables.cells import Grid
 
 
@@ -99,3 +101,12 @@ def test_verify_is_not_misled_by_an_edited_audit_sheet(folder):
     report.save("a.xlsx")
     status, lines = command("verify", "a.xlsx", "banks.csv")
     assert (status, lines[0][:13], lines[1][:28]) == (1, "Cell: Audit!C", "Sheet: Capital is calculated")
+
+
+def test_a_figure_near_zero_may_carry_the_rounding_of_its_column_and_of_nothing_else():
+    rows = [Row(["a", 4000.0]), Row(["b", -0.03]), Row(["c", 0.03], format=Format.PERCENT)]
+    page = lay_out(Sheet("S", "", "", [Table([Column("Week"), Column("Rest", Format.DECIMAL)], rows)]))
+    now = verification._calculated(page)
+    saved = {at: value + 1e-10 if isinstance(value, float) else value for at, value in now.items()}
+    [line] = verification._Comparison([]).of_cells("S", saved, now, verification._sizes(page))
+    assert '("c")' in line

@@ -11,13 +11,13 @@ from xlrisk.exercises import assessment, audit
 from xlrisk.exercises.assessment import record
 from xlrisk.exercises.assessment.inputs import PREVIOUS
 from xlrisk.exercises.catalogue import EXERCISES
-from xlrisk.report.content import Sheet
-from xlrisk.report.layout import lay_out
+from xlrisk.report.layout import Page, lay_out
 from xlrisk.tables.cells import Grid, address, tidy, word_key
 from xlrisk.tables.files import Sheets, read_sheets
 
 Plain = float | str | None
 Cells = Mapping[tuple[int, int], Plain]
+Sizes = dict[tuple[int, int], float]
 
 RELATIVE, ABSOLUTE = 1e-9, 1e-12  # processors differ in the last digits
 _SHOWN = 5  # cells of each sheet
@@ -40,9 +40,24 @@ def _saved(grid: Grid) -> Cells:
     return {(row, at): audit.plain(grid.cell(row, at)) for row, columns in grid.filled.items() for at in columns}
 
 
-def _calculated(sheet: Sheet) -> Cells:
-    values = {at: audit.plain(value) for at, (value, _) in lay_out(sheet).cells.items() if value is not None}
+def _calculated(page: Page) -> Cells:
+    values = {at: audit.plain(value) for at, (value, _) in page.cells.items() if value is not None}
     return {at: value for at, value in values.items() if value != ""}
+
+
+def _sizes(page: Page) -> Sizes:
+    """For each number, the largest in its unbroken column of one format. A figure near zero, such as the difference of
+    two others, carries the rounding of figures of that size."""
+    runs: dict[tuple[int, int, str], list[tuple[int, int]]] = {}
+    numbers = {at: abs(value) for at, (value, _) in page.cells.items() if isinstance(value, float)}
+    for row, column in sorted(numbers):
+        shown = page.cells[row, column][1].number_format
+        runs[row, column, shown] = run = runs.pop((row - 1, column, shown), [])
+        run.append((row, column))
+    sizes: Sizes = {}
+    for run in runs.values():
+        sizes |= dict.fromkeys(run, max(numbers[at] for at in run))
+    return sizes
 
 
 def _items(cells: Cells) -> dict[tuple[str, str], Plain]:
@@ -68,9 +83,9 @@ class _Comparison:
     def __init__(self, files: list[str]) -> None:
         self._files = re.compile("|".join(f"{re.escape(tidy(name))}#" for name in files) or "(?!)")
 
-    def agree(self, saved: Plain, now: Plain) -> bool:
+    def agree(self, saved: Plain, now: Plain, size: float = 1.0) -> bool:
         if isinstance(saved, float) and isinstance(now, float):
-            return math.isclose(saved, now, rel_tol=RELATIVE, abs_tol=ABSOLUTE)
+            return math.isclose(saved, now, rel_tol=RELATIVE, abs_tol=ABSOLUTE * max(size, 1.0))
         if isinstance(saved, str) and isinstance(now, str) and "#" in now:
             pattern = r"(?:[^#]+\.\w{3,4}#)?".join(map(re.escape, self._files.split(now)))
             return bool(re.fullmatch(pattern, saved))
@@ -93,8 +108,9 @@ class _Comparison:
             else:
                 yield f"Assumption: {item} ({key[0].rpartition(': ')[2]}) {_change(old, new)}"
 
-    def of_cells(self, name: str, saved: Cells, now: Cells) -> Iterator[str]:
-        differing = [at for at in sorted({*saved, *now}) if not self.agree(saved.get(at), now.get(at))]
+    def of_cells(self, name: str, saved: Cells, now: Cells, sizes: Sizes) -> Iterator[str]:
+        places = sorted({*saved, *now})
+        differing = [at for at in places if not self.agree(saved.get(at), now.get(at), sizes.get(at, 1.0))]
         for at in differing[:_SHOWN]:
             label = f' ("{saved[at[0], 0]}")' if at[1] and isinstance(saved.get((at[0], 0)), str) else ""
             yield f"Cell: {name}!{address(*at)}{label} {_change(saved.get(at), now.get(at))}"
@@ -126,20 +142,18 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
         sheets = {name: read for name, read in sheets.items() if name != record.NAME}
     options = audit.Options(run[audit.LEAVE_OUT] == "yes", run[audit.PUBLICATION] == "yes")
     again = audit.audited(exercise, sheets, options).report
-    now, comparison, count = (
-        {sheet.name: _calculated(sheet) for sheet in again.sheets},
-        _Comparison([file.name for file in files]),
-        0,
-    )
+    pages = {sheet.name: lay_out(sheet) for sheet in again.sheets}
+    now = {name: _calculated(page) for name, page in pages.items()}
+    comparison, count = _Comparison([file.name for file in files]), 0
     differences = list(comparison.of_audit(recorded, now[audit.NAME]))
     if not differences:
-        differences += comparison.of_cells(audit.NAME, _besides_items(recorded), _besides_items(now[audit.NAME]))
+        differences += comparison.of_cells(audit.NAME, _besides_items(recorded), _besides_items(now[audit.NAME]), {})
     new = (name for name in now if name not in (*covered, audit.NAME))
     differences += [f"Sheet: {name} is calculated now, but is not among the sheets covered" for name in new]
     for name in covered:
         if name not in report or name not in now:
             differences.append(f"Sheet: {name} is {'no longer calculated' if name in report else 'not in the report'}")
         else:
-            differences += comparison.of_cells(name, _saved(report[name]()), now[name])
+            differences += comparison.of_cells(name, _saved(report[name]()), now[name], _sizes(pages[name]))
             count += len(now[name])
     return Verdict(differences, len(covered), count)

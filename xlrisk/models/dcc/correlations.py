@@ -13,6 +13,7 @@ from xlrisk.models.arrays import Flags, Floats
 from xlrisk.models.correlation import to_correlation
 from xlrisk.models.dcc import kernels
 from xlrisk.models.dcc.garch import FEWEST_RETURNS, GarchFit, fit_garches
+from xlrisk.models.peaks import settled
 from xlrisk.progress import advance
 
 _STARTS = [(a, memory) for a in (0.003, 0.015, 0.06) for memory in (0.3, 0.8, 0.96, 0.995)]
@@ -104,12 +105,19 @@ def _search(sample: kernels.Sample) -> tuple[float, float, bool]:
         advance("Fitting correlations")
         return float(min(-kernels.log_likelihood(sample, *_parameters(point)) / len(sample.filled), 1e10))
 
+    def slopes(point: Floats) -> Floats:
+        advance("Fitting correlations")
+        a, b = _parameters(point)
+        by_a, by_b = kernels.slopes(sample, a, b)
+        return -np.array([(by_a - by_b * b / (1 - a)) / 100, by_b * (1 - a - b)]) / len(sample.filled)
+
     start = min((np.array([100 * a, -np.log1p(-memory)]) for a, memory in _STARTS), key=misfit)
     steps = {"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-6}
     found = minimize(misfit, start, method="L-BFGS-B", bounds=_BOUNDS, options=steps)
     if not found.success:  # which it also says when rounding hides the last step to the peak
         found = minimize(misfit, found.x, method="Nelder-Mead", bounds=_BOUNDS, options={"xatol": 1e-5, "fatol": 1e-11})
-    return *_parameters(found.x), bool(found.success and found.x[0] < _BOUNDS[0][1])
+    converged = bool(found.success and found.x[0] < _BOUNDS[0][1])
+    return *_parameters(settled(slopes, found.x, *np.transpose(_BOUNDS)) if converged else found.x), converged
 
 
 def fit_standardised(standardised: pd.DataFrame, must_converge: bool = True) -> DccFit:

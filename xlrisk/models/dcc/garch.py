@@ -15,13 +15,14 @@ from scipy.optimize import minimize
 from xlrisk.errors import ConvergenceError, InputError, warn
 from xlrisk.models.arrays import Floats, checked
 from xlrisk.models.compiled import kernel
+from xlrisk.models.peaks import settled
 from xlrisk.progress import advance
 
 FEWEST_RETURNS = 100
 GARCH_PARAMETERS = ("mu", "omega", "alpha", "beta")
 _STARTS = ((0.02, 0.97), (0.1, 0.8), (0.3, 0.3), (0.1, 0.0))  # alpha and beta: a likelihood may have several peaks
 # For returns scaled to a variance of 1: mu, ln omega, alpha, and beta / (1 − alpha), so that alpha + beta ≤ 1.
-_LOW, _HIGH = np.array([-1, -20, 0, 0]), np.array([1, 1, 1, 1])
+_LOW, _HIGH = np.array([-1.0, -20, 0, 0]), np.ones(4)
 _FLAT = 1e-4  # the steepest slope of the mean log-likelihood that counts as a peak
 
 
@@ -116,6 +117,8 @@ def fit_garch(returns: ArrayLike, must_converge: bool = True) -> GarchFit:
     converged = converged and abs(point[0]) < _HIGH[0]
     if must_converge and not converged:
         raise ConvergenceError("the GARCH fit did not converge; check the series for wrong or stale quotes")
+    if converged:
+        point = settled(lambda at: _misfit(at, scaled)[1], point, _LOW, _HIGH)
     parameters, units = _parameters(point), np.array([scale, scale**2, 1, 1])
     likelihood, _, variances = _likelihood(scaled, parameters)
     return GarchFit(

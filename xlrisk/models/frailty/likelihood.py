@@ -13,8 +13,9 @@ from scipy.linalg import block_diag
 
 from xlrisk.errors import ConvergenceError
 from xlrisk.models.arrays import Flags, Floats
+from xlrisk.models.peaks import peak_between
 
-_GRID, _ZOOMS = 65, 6
+_GRID, _ZOOMS = 65, 2
 _FLAT = 1e-9  # a gain in log-likelihood that rounding may explain
 _HIGHEST_DELTA = 1 - 1e-9
 _EXACT = 1e-7  # residuals this small, on the probit scale, are rounding
@@ -60,13 +61,14 @@ class Parameters:
 
 
 def _peak(profile: Callable[[Floats], Floats], highest: float) -> float:
-    """Where `profile` is greatest from 0 to `highest`, on ever finer grids. A bound is met exactly."""
+    """Where `profile` is greatest from 0 to `highest`, roughly on grids and then by its slope. A bound is met
+    exactly."""
     low, high = 0.0, highest
     for _ in range(_ZOOMS):
         grid = np.linspace(low, high, _GRID)
         best = int(np.argmax(profile(grid)))
         low, high = grid[max(best - 1, 0)], grid[min(best + 1, _GRID - 1)]
-    candidates = np.array([0.0, highest, grid[best]])
+    candidates = np.array([0.0, highest, peak_between(profile, low, high) or grid[best]])
     values = profile(candidates)
     return float(candidates[np.argmax(values >= values.max() - _FLAT)])
 
