@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import seconds
+from xlrisk.catalogue import CATALOGUE
 from xlrisk.functions.calculation import Calculation
-from xlrisk.functions.catalogue import CATALOGUE
 from xlrisk.models.creditrisk import Portfolio, loss_distribution
 from xlrisk.tables.cells import Grid
 

@@ -10,9 +10,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from xlrisk.exercises.stress_test import example
 from xlrisk.server import wire
 from xlrisk.tables.cells import Cell
+from xlrisk.topics.stress_test import example
 
 BANKS, REPEATS, TARGET_MS = 50, 200, 20.0
 

@@ -1,15 +1,15 @@
 """Ways to call the market-based functions, and exact answers to compare them with."""
 
 import csv
-from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from tests.support import csv_rows
+from xlrisk.catalogue import CATALOGUE
 from xlrisk.errors import collect_warnings
-from xlrisk.functions.catalogue import CATALOGUE, evaluate
+from xlrisk.functions.evaluation import evaluate
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import read_table
 
@@ -32,10 +32,6 @@ def result(function, **arguments):
     frame = pd.DataFrame(rows, columns=header).set_index(header[0])
     frame.attrs["warnings"] = " ".join(warnings)
     return frame
-
-
-def as_sheets(tables):
-    return {name: partial(Grid, rows, name) for name, rows in tables.items()}
 
 
 def write_folder(folder, tables):

@@ -20,8 +20,8 @@ import pandas as pd
 import pytest
 from oletools.olevba import VBA_Parser
 
+from xlrisk.catalogue import CATALOGUE, call
 from xlrisk.errors import collect_warnings
-from xlrisk.functions.catalogue import CATALOGUE, call
 
 ROOT = Path(__file__).parent.parent
 TEMPLATE = ROOT / "workbooks" / "xlrisk-stress-test.xlsm"

@@ -6,12 +6,13 @@ import pytest
 
 from tests.support import SYSTEM, TEMPLATE, calculate, csv_rows, edit, report_cells, xlrisk
 from xlrisk.errors import InputError
-from xlrisk.exercises.assessment.inputs import SETTINGS
-from xlrisk.exercises.catalogue import run_all
-from xlrisk.exercises.stress_test import example
 from xlrisk.report.xlsx import to_xlsx
+from xlrisk.runs.everything import run_all
 from xlrisk.saving import save
 from xlrisk.tables.cells import Grid
+from xlrisk.tables.files import as_sheets
+from xlrisk.topics.assessment.inputs.given import SETTINGS
+from xlrisk.topics.stress_test import example
 
 
 def refused(result, message):
@@ -74,7 +75,7 @@ def test_a_write_that_fails_midway_leaves_nothing_behind(folder, monkeypatch):
 
 def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(folder):
     settings = {SETTINGS: lambda: Grid([["assumption", "value"], ["flag_share", 0.25]], SETTINGS)}
-    Path("example.xlsx").write_bytes(to_xlsx(run_all(example.sheets() | settings)))
+    Path("example.xlsx").write_bytes(to_xlsx(run_all(as_sheets(example.tables()) | settings)))
     assert xlrisk("new").returncode == 0
     assert xlrisk("run", "xlrisk-stress-test.xlsm", "--out", "mine.xlsx").returncode == 0
     mine = report_cells("mine.xlsx")

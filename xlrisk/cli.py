@@ -66,10 +66,11 @@ def _tell(report: "Report", out: Path) -> None:
 @app.command()
 def demo(out: Out = _REPORT, publication: Publication = False) -> None:
     """Write the full assessment of a built-in fictional system of 14 banks."""
-    from xlrisk.exercises.assessment import example
-    from xlrisk.outputs import Options, write_report
+    from xlrisk.catalogue import ASSESSMENT
+    from xlrisk.runs.audit import Options
+    from xlrisk.runs.outputs import write_report
 
-    _tell(write_report(example.sheets(), out, Options(publication=publication)), out)
+    _tell(write_report(ASSESSMENT.example(), out, Options(publication=publication)), out)
 
 
 @app.command()
@@ -82,7 +83,8 @@ def run(
     publication: Publication = False,
 ) -> None:
     """Write the full assessment: every test that INPUT has data for, then all methods side by side."""
-    from xlrisk.outputs import Options, read_all, spare, write_report
+    from xlrisk.runs.audit import Options
+    from xlrisk.runs.outputs import read_all, spare, write_report
 
     sheets, inputs = read_all(source, mapping, previous)
     spare(inputs, out)
@@ -99,7 +101,8 @@ def fill(
     previous: Previous = None,
 ) -> None:
     """Run INPUT, and put the results into a copy of a workbook whose cells are marked with their names."""
-    from xlrisk.outputs import Options, fill_copy, read_all, spare
+    from xlrisk.runs.audit import Options
+    from xlrisk.runs.outputs import fill_copy, read_all, spare
 
     sheets, inputs = read_all(source, mapping, previous)
     spare([*inputs, tables], out)
@@ -114,11 +117,12 @@ def names(
     source: Source, mapping: MappingFile = None, leave_out_bad_banks: LeaveOut = False, previous: Previous = None
 ) -> None:
     """Run INPUT, and print the name and value of every result as CSV. The names mark cells for xlrisk fill."""
-    from xlrisk.exercises import assessment, audit
-    from xlrisk.outputs import read_all
+    from xlrisk.catalogue import ASSESSMENT
     from xlrisk.report.names import Names
+    from xlrisk.runs import audit
+    from xlrisk.runs.outputs import read_all
 
-    made = audit.audited(assessment.NAME, read_all(source, mapping, previous)[0], audit.Options(leave_out_bad_banks))
+    made = audit.audited(ASSESSMENT.name, read_all(source, mapping, previous)[0], audit.Options(leave_out_bad_banks))
     _print_table(lambda: [("name", "value"), *Names(made.report).every()])
 
 
@@ -130,8 +134,8 @@ def verify(
     previous: Previous = None,
 ) -> None:
     """Calculate REPORT again from INPUT, and say what differs. The exit status is 1 if anything does."""
-    from xlrisk.exercises import verification
-    from xlrisk.outputs import read_all
+    from xlrisk.runs import verification
+    from xlrisk.runs.outputs import read_all
 
     verdict = verification.verify(report, *read_all(source, mapping, previous))
     print(*verdict.differences, verdict.conclusion, sep="\n")
@@ -141,7 +145,7 @@ def verify(
 @app.command()
 def check(source: Source, mapping: MappingFile = None) -> None:
     """Read INPUT and list all that is wrong with it, without running anything."""
-    from xlrisk.exercises.data_check import check as check_data
+    from xlrisk.runs.data_check import check as check_data
     from xlrisk.tables.mapped import read_input
 
     found = check_data(read_input(source, mapping))
@@ -192,7 +196,7 @@ def call(
     ] = None,
 ) -> None:
     """Calculate one worksheet function, and print its result as CSV."""
-    from xlrisk.functions.catalogue import call as call_function
+    from xlrisk.catalogue import call as call_function
 
     given: dict[str, str] = {}
     for argument in arguments or []:
@@ -206,7 +210,7 @@ def call(
 @app.command()
 def functions() -> None:
     """List the worksheet functions and their arguments."""
-    from xlrisk.functions.catalogue import CATALOGUE
+    from xlrisk.catalogue import CATALOGUE
     from xlrisk.functions.reference import signature
 
     for function in CATALOGUE.values():
@@ -214,13 +218,26 @@ def functions() -> None:
 
 
 @app.command()
+def templates() -> None:
+    """List the templates that xlrisk new can write."""
+    from xlrisk.catalogue import TEMPLATES
+
+    for name, template in TEMPLATES.items():
+        print(f"{name}\n    {template.subtitle}")
+
+
+@app.command()
 def new(
     path: Annotated[Path | None, typer.Argument(metavar="[WORKBOOK.xlsm]")] = None,
-    template: Annotated[str, typer.Option(help="stress-test, systemic-risk, frailty or cascades.")] = "stress-test",
+    template: Annotated[
+        str | None, typer.Option(help="One that `xlrisk templates` lists; otherwise its first.")
+    ] = None,
 ) -> None:
     """Write a fresh template, with a fictional example in it."""
+    from xlrisk.catalogue import TEMPLATES
     from xlrisk.excel.template import build_template
 
+    template = template or next(iter(TEMPLATES))
     path = path or Path(f"xlrisk-{template}.xlsm")
     if path.suffix.lower() != ".xlsm":
         raise InputError(f"{path}: a template has macros, so its name must end in .xlsm")
@@ -285,8 +302,9 @@ def doctor() -> None:
 @app.command(hidden=True)
 def build() -> None:
     """In a checkout: write the workbooks and the function reference from their sources."""
+    from xlrisk.catalogue import CATALOGUE, TEMPLATES
     from xlrisk.excel.add_in import build_add_in
-    from xlrisk.excel.template import TEMPLATES, build_template
+    from xlrisk.excel.template import build_template
     from xlrisk.functions.reference import markdown
 
     if not Path("workbooks").is_dir() or not Path("docs").is_dir():
@@ -294,7 +312,7 @@ def build() -> None:
     for name, content in (
         *((f"workbooks/xlrisk-{template}.xlsm", build_template(template)) for template in TEMPLATES),
         ("workbooks/xlrisk.xlam", build_add_in()),
-        ("docs/functions.md", markdown().encode()),
+        ("docs/functions.md", markdown(CATALOGUE.values()).encode()),
     ):
         save(Path(name), content)
         print(f"Wrote {name}")

@@ -54,6 +54,16 @@ def collect_warnings() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Names the place in an error that a model raises."""
+    try:
+        yield
+    except InputError as error:
+        kind = type(error) if isinstance(error, MissingDataError | ConvergenceError) else InputError
+        raise kind(f"{place}: {error}") from error
+
+
 def listing(names: Iterable[str], most: int = 5) -> str:
     """'A, B and C', cut short after `most` names."""
     shown = list(names)

@@ -22,7 +22,7 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValu
 from tests.excel.com import XLPy
 from tests.excel.stand_ins import WinHttp
 from tests.support import ADD_IN, SYSTEM, TEMPLATE, csv_rows
-from xlrisk.functions.catalogue import CATALOGUE
+from xlrisk.catalogue import CATALOGUE
 
 _REPLACED = {"PortAndToken": 'PortAndToken = Environ("server.txt")', "XLPy": 'Set XLPy = CreateObject("XLPy")'}
 
@@ -42,7 +42,10 @@ def replaced(source, bodies):
 
 
 class Excel:
-    """A workbook with the three banks of support.py, and with or without a template's macros and the add-in."""
+    """A workbook with the three banks of support.py, and with or without a template's macros and the add-in.
+
+    `add_in` may be the path of another than the shipped one.
+    """
 
     clock = datetime.now
 
@@ -56,7 +59,7 @@ class Excel:
             self.add_in = self.app.add_workbook()
             self.add_in.name, self.add_in.path = "xlrisk.xlam", "C:\\Users\\me\\XLSTART"
             self.add_in.vba_set("IsAddin", True)
-            self._load(self.add_in, ADD_IN)
+            self._load(self.add_in, ADD_IN if add_in is True else add_in)
         self.book = self.app.add_workbook()
         if template:
             self._load(self.book, TEMPLATE)

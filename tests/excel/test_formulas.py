@@ -9,7 +9,7 @@ import pytest
 from tests.excel.conftest import one_of_each
 from tests.excel.host import Excel
 from tests.support import exactly
-from xlrisk.functions.catalogue import CATALOGUE, call
+from xlrisk.catalogue import CATALOGUE, call
 from xlrisk.server.connection import Connection
 
 ERROR_IN_D3 = 'banks!D3, column "capital", row "B": the cell holds the error #N/A'

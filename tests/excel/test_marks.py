@@ -1,8 +1,8 @@
 """A run from the ribbon fills marked cells, and its audit sheet agrees with the saved workbook."""
 
 from tests.excel.conftest import one_of_each
+from tests.runs.test_audit import command
 from tests.support import exactly
-from tests.test_audit import command
 
 
 @one_of_each

@@ -8,7 +8,7 @@ from tests.excel.conftest import one_of_each
 from tests.excel.host import Excel
 from tests.excel.stand_ins import Recorder, part
 from tests.support import exactly, report_cells, report_of
-from tests.test_mapping import MAPPING, RETURN
+from tests.tables.test_mapping import MAPPING, RETURN
 from xlrisk.server import wire
 
 

@@ -7,7 +7,7 @@ import pytest
 from tests.libreoffice.office import uno_python
 from tests.market_support import result
 from tests.support import TEMPLATE, cells, exactly, report_cells
-from xlrisk.exercises.frailty import example
+from xlrisk.topics.frailty import example
 
 pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed")
 

@@ -8,8 +8,8 @@ import pytest
 from tests.libreoffice.office import uno_python
 from tests.market_support import result
 from tests.support import SYSTEMIC_TEMPLATE, cells, exactly, report_cells, report_of
-from xlrisk.exercises.systemic_risk import example
 from xlrisk.tables.dates import to_serial
+from xlrisk.topics.market import example
 
 pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed")
 
@@ -41,6 +41,7 @@ def test_the_live_sheets_give_their_stored_values_and_follow_an_edit(office):
     assert "differs from the 0.9 in Correlation!C5" in office.read("Live indices", "A3")[0][0]
 
 
+@pytest.mark.slow
 def test_run_equals_xlrisk_run_with_date_cells_and_a_cleared_sheet(office, tmp_path):
     tables = example.tables()
     for name, rows in (("CDS", slice(701, 740)), ("Prices", slice(600, 740)), ("Market caps", slice(1, 800, 21))):

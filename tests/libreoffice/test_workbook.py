@@ -8,11 +8,11 @@ import pytest
 from tests.libreoffice.office import libreoffice, uno_python
 from tests.support import ROOT, TEMPLATE, calculate, cells, exactly, report_cells, report_of
 from xlrisk.errors import InputError
-from xlrisk.exercises.stress_test import example
+from xlrisk.topics.stress_test import example
 
 pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed")
 
-RELEASED = sorted((ROOT / "tests/released").glob("*.xlsm"))
+RELEASED = sorted((ROOT / "tests/released").glob("stress-test*.xlsm"))
 LIVE_COLUMNS = [
     "Bank",
     "Adjusted for under-provisioning",
@@ -99,7 +99,11 @@ def test_recalculating_gives_the_stored_values(office):
             assert cells(office.used(name)) == exactly(stored)
 
 
-@pytest.mark.parametrize("workbook", [TEMPLATE, *RELEASED], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "workbook",
+    [TEMPLATE, *(pytest.param(path, marks=pytest.mark.slow) for path in RELEASED)],
+    ids=lambda path: path.stem,
+)
 def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_path, workbook):
     office = shared_office
     office.open(shutil.copy(workbook, tmp_path))
@@ -121,6 +125,7 @@ def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_pa
     assert office.charts("Liquidity") == ["Liquidity during the deposit run", "Z-scores over time"]
 
 
+@pytest.mark.slow
 def test_pasting_40_banks_needs_no_formula_edited(office, tmp_path):
     rows = example.tables()["Banks"][1:]
     names = [
@@ -145,6 +150,7 @@ def test_pasting_40_banks_needs_no_formula_edited(office, tmp_path):
     assert live(office, 2) == exactly(by_bank(report, "NPLs rise 40%", 40))
 
 
+@pytest.mark.slow
 def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_them(office, tmp_path):
     office.clear("Panel", "A5:Z2000")  # the macro sheets are slow to paint, and another test has them
     assert run(office) == ""
@@ -166,6 +172,7 @@ def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_the
     assert (len(office.charts("Summary")), len(office.charts("Liquidity"))) == (1, 1)
 
 
+@pytest.mark.slow
 def test_sheets_added_after_others_were_deleted_are_new_ones(office):
     """The first check deletes its draft, and the self-test its sheet. LibreOffice then reuses code names."""
     before = snapshot(office)
@@ -244,6 +251,7 @@ def test_the_self_test_passes_and_leaves_nothing_behind(office):
     assert snapshot(office) == before
 
 
+@pytest.mark.slow
 def test_a_locale_with_decimal_commas(tmp_path, server_home):
     with libreoffice(tmp_path / "profile", XLRISK_HOME=str(server_home), LC_ALL="de_DE.UTF-8") as office:
         office.open(shutil.copy(TEMPLATE, tmp_path))

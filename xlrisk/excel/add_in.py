@@ -11,11 +11,10 @@ from types import ModuleType, SimpleNamespace
 from pyopenvba import ExcelFile
 from pyopenvba.exceptions import PyOpenVBAError
 
+from xlrisk.catalogue import CATALOGUE, EXERCISES
 from xlrisk.excel import commands, macros, udfs, xlwings_udfs
 from xlrisk.excel.macro_package import add_modules, complete
 from xlrisk.excel.vba_source import common_modules
-from xlrisk.exercises.catalogue import EXERCISES
-from xlrisk.functions.catalogue import CATALOGUE
 from xlrisk.server.answers import ROOM
 
 _PRIVATE = "Option Private Module\n"

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
-from xlrisk.exercises import assessment, data_check
+from xlrisk.catalogue import ASSESSMENT
 from xlrisk.exercises.spec import Exercise
+from xlrisk.runs import data_check
 
 TEMPLATE_PREFIX, ADD_IN_PREFIX = "Xlr", "XlrAddIn"  # Excel would call a workbook's macro of the same name
 
@@ -55,7 +56,7 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     return {
         "Reports": (
             *runs,
-            Command(f"{prefix}Assess", "Full assessment", "TableInsert", assess, _running(assessment.NAME)),
+            Command(f"{prefix}Assess", "Full assessment", "TableInsert", assess, _running(ASSESSMENT.name)),
             Command(f"{prefix}Check", "Check data", "ErrorChecking", check, _running(data_check.NAME)),
             Command(f"{prefix}Cancel", "Cancel", "CancelRequest", cancel, "XlrRequestCancel"),
         ),
@@ -68,7 +69,7 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
 
 
 def of_template(exercise: Exercise) -> Groups:
-    return _groups(TEMPLATE_PREFIX, [_run(f"{TEMPLATE_PREFIX}Run", exercise.label, exercise)])
+    return _groups(TEMPLATE_PREFIX, [_run(f"{TEMPLATE_PREFIX}Run", "Run", exercise)])
 
 
 def of_add_in(exercises: Iterable[Exercise]) -> Groups:

@@ -1,26 +1,19 @@
 """The template's input sheets: the example's data, with guidance, validation and names for formulas."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname
 
-from xlrisk.exercises.stress_test.assumptions import ASSUMPTIONS
-from xlrisk.functions.catalogue import Rows
-from xlrisk.functions.scenarios import SCENARIO_SHOCK
-from xlrisk.functions.spec import Argument
-from xlrisk.models.sensitivity import CLASSES
+from xlrisk.exercises.template import InputSheet, SettingsSheet, data_name
 from xlrisk.report import styles
-from xlrisk.report.content import Format
+from xlrisk.report.formats import Format
 from xlrisk.report.styles import Style, text_width
 from xlrisk.report.xlsx import Book
-from xlrisk.tables.panel import GROWTH
-from xlrisk.tables.satellites import FORM, LAG
+from xlrisk.tables.cells import Rows
 from xlrisk.tables.series import Day
-from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Flag, Number
+from xlrisk.tables.values import AMOUNT, TEXT, Choice, Flag, Number
 
 HEADER_ROW = 3
 INPUT = Style(color="#0000C0")
@@ -29,109 +22,6 @@ GUIDE = replace(styles.SUBTITLE, wrap=False)
 
 _LAST_ROW = 1_048_575
 _WIDE_COLUMNS = 500  # formats and validation reach this far where users add columns
-
-# The title, two lines of guidance, and the kind of any column that _KINDS does not name
-_SHEETS: dict[str, tuple[str, str, str, object]] = {
-    "Banks": (
-        "Balance sheets",
-        "Needed: bank, capital, rwa (or car), provisions, and the five loan classes (or just loans and npl). Columns "
-        "are found by name.",
-        "The rest is optional. fx_position is the net long position; duration is the bonds' modified duration in "
-        "years.",
-        AMOUNT,
-    ),
-    "Sectors": (
-        "Loans by sector",
-        "A row for each bank and a column for each sector, in amounts.",
-        "Enter 0 where a bank has no such loans.",
-        AMOUNT,
-    ),
-    "Loans": (
-        "Large loans",
-        "A row for each loan. A borrower's loans are added up.",
-        "A blank class means performing.",
-        AMOUNT,
-    ),
-    "Migration": (
-        "Loan-class transition matrix",
-        "The share of the row's class that moves to the column's.",
-        "Each row adds up to 100%.",
-        SHARE,
-    ),
-    "Gaps": (
-        "Repricing gaps",
-        "Assets less liabilities that reprice in each bucket, not cumulative.",
-        "Name your own buckets, such as 0-1m or 31-90d. Those within a year count.",
-        SIGNED_AMOUNT,
-    ),
-    "Interbank": (
-        "Interbank loans",
-        "The row lends to the column. Banks are matched by name, in any order.",
-        "Enter 0 where there is no loan. With totals only, give bank, interbank_assets and interbank_liabilities.",
-        AMOUNT,
-    ),
-    "History": (
-        "History for Z-scores",
-        "A row for each bank and month, quarter or year.",
-        "roa is the annualised return on assets.",
-        AMOUNT,
-    ),
-    "Scenarios": (
-        "Combined scenarios",
-        "A row for each shock. size is a share or change, as a fraction; for borrowers, a count.",
-        "target is the sector, or the first banks to fail. For contagion, size is the loss rate.",
-        Number(),
-    ),
-    "Panel": (
-        "Credit history, for the macro scenarios and CoStress",
-        "A row for each bank and month, quarter or year, up to today. A blank counts as missing.",
-        "credit_growth is year on year. Amounts in columns loans and npl will do instead.",
-        Number(),
-    ),
-    "Macro": (
-        "Macroeconomic history",
-        "A row for each date and a column for each variable, under names of your own.",
-        "Start a year or two before the sheet Panel, for the lags.",
-        Number(),
-    ),
-    "Satellites": (
-        "Satellite models",
-        "A row for each term. equation and variable name columns of Panel or Macro; lag is in periods.",
-        "form growth is year on year. Leave coefficient blank to estimate, or fill in a whole equation.",
-        Number(),
-    ),
-    "Macro scenarios": (
-        "Macro scenarios",
-        "A row for each scenario and period after the end of Panel, for whole years. Call one Baseline.",
-        "Use the names and units of the sheet Macro.",
-        Number(),
-    ),
-    "Mapping": (
-        "Mapping (optional)",
-        "Lets Run read a return that you paste on a sheet of its own, in place of Banks. The live sheets ignore it.",
-        "A row for each field, with its label in the return. The row for the field bank has the header of the names.",
-        TEXT,
-    ),
-    "Rates": (
-        "Provisioning rates",
-        "The provision required on each loan class.",
-        "npl is for loans not divided into classes.",
-        SHARE,
-    ),
-}
-_KINDS: dict[str, object] = {
-    **dict.fromkeys(("bank", "group", "borrower", "date", "scenario", "target", "variable"), TEXT),
-    **dict.fromkeys(("capital", "tier1", "fx_position"), SIGNED_AMOUNT),
-    "class": Choice("", CLASSES),
-    "shock": SCENARIO_SHOCK,
-    "scale": Number(),
-    "roa": Number(-1, 1, fraction=True),
-    "npl_ratio": SHARE,
-    "credit_growth": GROWTH,
-    "lag": LAG,
-    "form": FORM,
-}
-_OPEN_ENDED = ("Sectors", "Gaps", "Interbank")
 
 
 def _style(kind: object) -> Style:
@@ -186,27 +76,14 @@ def _start_sheet(book: Book, name: str, lines: tuple[str, ...], header: list[tup
     return sheet
 
 
-def data_name(sheet: str) -> str:
-    """The name that covers the whole sheet, so that pasted data cannot outgrow a formula."""
-    return re.sub(r"\W", "_", sheet) + "_data"
-
-
-def add_table(
-    book: Book,
-    name: str,
-    rows: Rows,
-    sheets: Mapping[str, tuple[str, str, str, object]] = _SHEETS,
-    named_kinds: Mapping[str, object] = _KINDS,
-    open_ended: Sequence[str] = _OPEN_ENDED,
-) -> None:
-    """The defaults describe the stress test's sheets."""
-    *lines, usual = sheets[name]
-    kinds = [named_kinds.get(str(label), usual if column else TEXT) for column, label in enumerate(rows[0])]
-    sheet = _start_sheet(book, name, tuple(map(str, lines)), list(zip(rows[0], kinds, strict=True)))
+def add_table(book: Book, spec: InputSheet, rows: Rows) -> None:
+    name, lines = spec.name, (spec.title, spec.guide, spec.hint)
+    kinds = [spec.kinds.get(str(label), spec.usual if column else TEXT) for column, label in enumerate(rows[0])]
+    sheet = _start_sheet(book, name, lines, list(zip(rows[0], kinds, strict=True)))
     for column, kind in enumerate(kinds):
         texts = [str(row[column]) for row in rows if isinstance(row[column], str)]
         width = math.ceil(max(12.0 if column else 20.0, *(text_width(text, styles.HEADER) + 1.5 for text in texts)))
-        last = _WIDE_COLUMNS if name in open_ended and column == len(kinds) - 1 else column
+        last = _WIDE_COLUMNS if spec.open_ended and column == len(kinds) - 1 else column
         sheet.set_column(column, last, width, book.format(_style(kind)))
         _validate(sheet, (HEADER_ROW + 1, column, _LAST_ROW, last), kind)
         for row, cells in enumerate(rows[1:], start=HEADER_ROW + 1):
@@ -215,18 +92,9 @@ def add_table(
     book.workbook.define_name(data_name(name), f"={quote_sheetname(name)}!$A:$XFD")
 
 
-def add_assumptions(book: Book, rows: Rows) -> None:
-    lines = (
-        "Assumptions",
-        "Change the values in blue. Shock sizes are those of Maino and Tintchev (2012).",
-        "title, as_of, unit, gdp, baseline and common_factor may be blank.",
-    )
-    add_settings(book, lines, ASSUMPTIONS, rows)
-
-
-def add_settings(book: Book, lines: tuple[str, ...], assumptions: Sequence[Argument], rows: Rows) -> None:
-    """The first line is the sheet's name. Each value's cell is named after its assumption."""
-    sheet = _start_sheet(book, lines[0], lines, list(zip(rows[0], (TEXT, AMOUNT, TEXT), strict=True)))
+def add_settings(book: Book, spec: SettingsSheet, rows: Rows) -> None:
+    lines, assumptions = (spec.name, spec.guide, spec.hint), spec.assumptions.declared.values()
+    sheet = _start_sheet(book, spec.name, lines, list(zip(rows[0], (TEXT, AMOUNT, TEXT), strict=True)))
     widths = (20, 22, 66)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
@@ -238,4 +106,4 @@ def add_settings(book: Book, lines: tuple[str, ...], assumptions: Sequence[Argum
             book.write(sheet, row, column, cell, style)
         sheet.set_row(row, max(styles.text_height(str(cell), style, width) for cell, style, width in written))
         _validate(sheet, (row, 1, row, 1), assumption.kind)
-        book.workbook.define_name(assumption.name, f"={quote_sheetname(lines[0])}!$B${row + 1}")
+        book.workbook.define_name(assumption.name, f"={quote_sheetname(spec.name)}!$B${row + 1}")

@@ -7,34 +7,16 @@ must read well while macros are disabled.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from xlrisk.excel import formula_sheet
-from xlrisk.excel.formula_sheet import ADJUSTED, DEPOSIT_RUN, HEIGHT, NPL, Result, style_of
+from xlsxwriter.utility import quote_sheetname
+
+from xlrisk.excel.formula_sheet import Result
 from xlrisk.excel.input_sheets import HEADER_ROW, INPUT, titled_sheet
-from xlrisk.functions.catalogue import Rows
+from xlrisk.exercises.template import HEIGHT, LiveOverview, LiveTable, LiveTables
 from xlrisk.models.arrays import SYSTEM
 from xlrisk.report import styles
 from xlrisk.report.styles import Style
 from xlrisk.report.xlsx import Book
-from xlrisk.tables.cells import address
-
-# What the user may choose, and the sheet, row and column whose value it starts with
-_CHOICES = {"sector": ("Sectors", 0, 1), "scenario": ("Scenarios", 1, 0)}
-_HEADERS = {
-    "rwa": "RWA",
-    "car": "CAR",
-    "day": "First day short",
-    "std_error": "Standard error",
-    "covar": "CoVaR",
-    "coes": "CoES",
-    "delta_covar": "ΔCoVaR",
-    "delta_coes": "ΔCoES",
-}
-
-
-def results_for(tables: Mapping[str, Rows]) -> dict[str, Result]:
-    values = {str(row[0]): row[1] for row in tables["Assumptions"][1:]}
-    values |= {f"live_{what}": tables[name][row][column] for what, (name, row, column) in _CHOICES.items()}
-    return formula_sheet.calculate(formula_sheet.STRESS_TEST_CALLS, tables, values)
+from xlrisk.tables.cells import Rows, address
 
 
 class LiveSheet:
@@ -66,7 +48,7 @@ class LiveSheet:
         opening does not pass on a change of its inputs. With macros disabled, it also calculates the cells whose stored
         result is blank, and would show an error in each.
         """
-        style = style_of(field)
+        style = result.style(field)
         self.book.write(self.sheet, self.top, column, header, replace(styles.HEADER, align=style.align))
         for row in range(1, len(result.rows)):
             reference, value = result.cell(row, field)
@@ -79,7 +61,7 @@ class LiveSheet:
         self.sheet.set_row(top, 30)
         status = self.status(top - 1, 0, result)
         for column, field in enumerate(result.fields):
-            self.column(column, _HEADERS.get(field, field.replace("_", " ").capitalize()), result, field, status)
+            self.column(column, result.header(field), result, field, status)
 
     def mark_system(self) -> None:
         area = (self.top + 1, 0, self.top + HEIGHT - 1, self.last)
@@ -93,48 +75,37 @@ class LiveSheet:
         self.mark_system()
 
 
-def add_summary_and_banks(
-    book: Book, name: str, title: str, guide: str, summary: Result, heading: str, banks: Result
-) -> None:
-    live = LiveSheet(book, name, title, guide, 3, len(banks.fields) - 1, 16)
+def add_tables(book: Book, spec: LiveTables, results: Mapping[str, Result]) -> None:
+    summary, banks = results[spec.summary], results[spec.banks]
+    live = LiveSheet(book, spec.name, spec.title, spec.guide, 3, len(banks.fields) - 1, 16)
     live.table(3, summary)
     top = len(summary.rows) + 5
-    book.write(live.sheet, top - 2, 0, heading, replace(styles.HEADING, wrap=False))
+    book.write(live.sheet, top - 2, 0, spec.heading, replace(styles.HEADING, wrap=False))
     live.table(top, banks)
     live.mark_system()
 
 
-def _add_overview(book: Book, tables: Mapping[str, Rows], results: Mapping[str, Result]) -> None:
-    tests = {label: result for label, result in results.items() if "car" in result.fields}
-    guide = (
-        "It follows the input sheets and assumptions. Bold on red: below the minimum. A test with an error is blank."
-    )
-    live = LiveSheet(book, "Live CAR", "Capital adequacy ratio under each test", guide, 7 + len(tests), len(tests), 11)
-    for at, (what, (name, row, column)) in enumerate(_CHOICES.items(), start=3):
+def add_table(book: Book, spec: LiveTable, result: Result) -> None:
+    live = LiveSheet(book, spec.name, spec.title, spec.guide, 3, len(result.fields) - 1, 16)
+    live.table(3, result)
+    live.mark(result.fields.index(spec.marked), result.fields.index(spec.marked), ">0")
+    live.sheet.freeze_panes(4, 1)
+
+
+def add_overview(book: Book, spec: LiveOverview, tables: Mapping[str, Rows], results: Mapping[str, Result]) -> None:
+    tests = {label: result for label, result in results.items() if spec.column in result.fields}
+    live = LiveSheet(book, spec.name, spec.title, spec.guide, 7 + len(tests), len(tests), 11)
+    for at, (what, (name, row, column)) in enumerate(spec.choices.items(), start=3):
         book.write(live.sheet, at, 0, f"Chosen {what} (type over it)", Style())
         formula = f'=INDEX({name}_data,{HEADER_ROW + row + 1},{column + 1})&""'
         live.sheet.write_formula(at, 1, formula, book.format(INPUT), tables[name][row][column])
-        book.workbook.define_name(f"live_{what}", f"='Live CAR'!$B${at + 1}")
+        book.workbook.define_name(f"live_{what}", f"={quote_sheetname(spec.name)}!$B${at + 1}")
     live.sheet.set_row(5, 6)
     for column, (label, result) in enumerate(tests.items(), start=1):
         live.sheet.set_row(5 + column, 12.75)
         book.write(live.sheet, 5 + column, 0, label, Style(size=9))
         status = live.status(5 + column, 1, result)
-        live.column(column, label, result, "car", status)
-        if label == ADJUSTED:
+        live.column(column, label, result, spec.column, status)
+        if column == 1:
             live.column(0, "Bank", result, "bank", status)
-    live.mark(1, len(tests), "<minimum-1E-12")
-
-
-def _add_detail(book: Book, name: str, title: str, result: Result) -> None:
-    guide = f"The result of {result.function}. Bold on red: a shortfall."
-    live = LiveSheet(book, name, title, guide, 3, len(result.fields) - 1, 16)
-    live.table(3, result)
-    live.mark(result.fields.index("shortfall"), result.fields.index("shortfall"), ">0")
-    live.sheet.freeze_panes(4, 1)
-
-
-def add_sheets(book: Book, tables: Mapping[str, Rows], results: Mapping[str, Result]) -> None:
-    _add_overview(book, tables, results)
-    _add_detail(book, "Live NPL", "Capital after the rise in NPLs", results[NPL])
-    _add_detail(book, "Live liquidity", "Liquidity after the deposit run", results[DEPOSIT_RUN])
+    live.mark(1, len(tests), f"<{spec.minimum}-1E-12")

@@ -6,8 +6,8 @@ The add-in's wrappers pass each argument as a block of the wire format, and get 
 import inspect
 from collections.abc import Callable
 
+from xlrisk.catalogue import CATALOGUE
 from xlrisk.excel import macros, xlwings_udfs
-from xlrisk.functions.catalogue import CATALOGUE
 from xlrisk.functions.spec import Function
 from xlrisk.version import FORMAT_VERSION
 

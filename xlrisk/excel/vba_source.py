@@ -2,9 +2,9 @@
 
 from importlib.resources import files
 
+from xlrisk.catalogue import CATALOGUE
 from xlrisk.excel import commands
 from xlrisk.exercises.spec import Exercise
-from xlrisk.functions.catalogue import CATALOGUE
 from xlrisk.functions.spec import Function
 from xlrisk.limits import MOST_CELLS
 from xlrisk.server.answers import ROOM

@@ -1,1 +1,1 @@
-"""One exercise for each ribbon button: input tables and assumptions in, a report out."""
+"""How a topic, its exercise, its assumptions and its template are declared and run."""

@@ -1,13 +1,15 @@
 """How an exercise is declared, and how it finds its sheets."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, nearest, warn
 from xlrisk.exercises.findings import Readings, examine
+from xlrisk.exercises.template import Template
 from xlrisk.report.content import Report
-from xlrisk.tables.cells import Grid, word_key
+from xlrisk.tables.cells import Cell, Grid, Rows, word_key
 from xlrisk.tables.files import Sheets
+from xlrisk.tables.table import Table
 
 
 def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str]) -> dict[str, str]:
@@ -22,10 +24,18 @@ def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str])
     return found
 
 
+def bank_column(grid: Grid) -> list[str]:
+    """The usual reader among `bank_lists`."""
+    return Table(grid, "bank").texts("bank")
+
+
 @dataclass(frozen=True)
 class Inputs:
-    """tables: those found. lacking: what to say of each that was not. warnings: those raised so far."""
+    """title: the exercise's. tables: those found. lacking: what to say of each that was not.
+    warnings: those raised so far.
+    """
 
+    title: str
     tables: Mapping[str, Grid]
     lacking: Mapping[str, str]
     warnings: list[str]
@@ -38,18 +48,21 @@ class Exercise:
 
     needs: the tables without one of which nothing can run. `build` raises `MissingDataError` if still nothing can.
     readings: all that `build` reads of its input, without the calculating.
-    bank_lists: the tables that say which banks there are, whose names a publication must not hold.
+    bank_lists: a reader for each table that says which banks there are, whose names a publication must not hold.
+    example: the input sheets of a fictional system. `quick` has the assumptions that make it run soonest.
     """
 
     name: str
     title: str
-    label: str
     help: str
     sheets: Mapping[str, tuple[str, ...]]
     needs: tuple[str, ...]
     build: Callable[[Inputs], Report]
     readings: Callable[[Inputs], Readings]
-    bank_lists: tuple[str, ...] = ("banks",)
+    bank_lists: Mapping[str, Callable[[Grid], Iterable[str]]]
+    example: Callable[[], Mapping[str, Rows]]
+    quick: Mapping[str, Cell] = field(default_factory=dict)
+    template: Template | None = None
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
@@ -73,7 +86,7 @@ class Exercise:
             others = [other for other in unused if word_key(other) != word_key(f"{name} used")]
             if match := nearest(name, others, cutoff=0.8):
                 warn(f'"{match}" was not read. If it is meant to be the sheet {name}, rename it.')
-        return Inputs({table: sheets[name]() for table, name in found.items()}, lacking, warnings)
+        return Inputs(self.title, {table: sheets[name]() for table, name in found.items()}, lacking, warnings)
 
     def readings_of(self, sheets: Sheets) -> Readings:
         yield from self.readings(self._inputs(sheets, []))

@@ -1,1 +1,1 @@
-"""The XLR_* catalogue: names, arguments, help, and which model each function calls."""
+"""How an XLR_* function is declared and calculated. The functions themselves are in the topics."""

@@ -1,85 +1,16 @@
-"""Arguments that several functions share, and that the stress test offers as assumptions."""
+"""Ways to declare a function's arguments, and those that belong to no topic."""
 
 from dataclasses import replace
 
-from xlrisk.functions.spec import Argument, Range, Several
-from xlrisk.tables.values import SHARE, TEXT, Flag, Number
+from xlrisk.functions.spec import Argument, Range
+from xlrisk.tables.values import INTEREST_RATE
 
-GROWTH = Number(low=0, fraction=True, plausible=4)
-BORROWER_COUNT = Number(0, 1_000_000, whole=True)
-FX_MOVE = Number(-1, 10, fraction=True, plausible=4)
-RATE_MOVE = Number(-0.99, 0.99, fraction=True, plausible=0.24)
+RATE = Argument("rate", "The risk-free rate, continuously compounded.", replace(INTEREST_RATE, plausible=0.25), 0.0)
 
 
-def _table(name: str, help: str) -> Argument:
-    return Argument(name, help, Range(), required=True)
+def table_argument(name: str, help: str, required: bool = True) -> Argument:
+    return Argument(name, help, Range(), required=required)
 
 
 def optional(*arguments: Argument) -> tuple[Argument, ...]:
     return tuple(replace(argument, required=False) for argument in arguments)
-
-
-BANKS = _table(
-    "banks",
-    "A row for each bank: bank, capital, rwa (or car), provisions, and either performing, past_due, "
-    "substandard, doubtful and loss, or loans and npl. Optional: tier1, total_assets, group.",
-)
-SECTORS = _table("sectors", "Loans by sector: bank, then a column for each sector.")
-LOANS = _table("loans", "Large loans: bank, borrower, exposure and, optionally, class.")
-MATRIX = _table("matrix", "Transition matrix: from-class in rows, to-class in columns. Each row adds up to 100%.")
-GAPS = _table(
-    "gaps",
-    "Repricing gaps (assets less liabilities): bank, then a column for each time bucket, such as 0-3m, 3-12m, "
-    "over 1y; or one column gap, cumulative up to a year.",
-)
-INTERBANK = Argument(
-    "interbank",
-    "Interbank loans: a matrix with banks' names, in which the row lends to the column; or a list of lender, borrower "
-    "and amount. If left out, it is estimated from the banks' columns interbank_assets and interbank_liabilities.",
-    Range(),
-)
-HISTORY = _table(
-    "history",
-    "A row for each bank and date: bank, date, roa (annualised), and capital and total_assets, or capital_to_assets.",
-)
-SCENARIOS = _table(
-    "scenarios", "A row for each shock of each scenario: scenario, shock, size and, for a sector or contagion, target."
-)
-
-RATES = Argument("rates", "Provisioning rates that replace the standard ones: class, rate.", Range())
-MINIMUM = Argument("minimum", "The minimum capital adequacy ratio (CAR).", Number(0, 0.99, fraction=True), 0.08)
-RWA_EFFECT = Argument(
-    "rwa_effect", "The share of provisions and credit losses that also leaves risk-weighted assets.", SHARE, 1.0
-)
-USE_SURPLUS = Argument(
-    "use_surplus", "Whether provisions held above the requirement absorb a shock first.", Flag(), False
-)
-RULES = (RATES, MINIMUM, RWA_EFFECT, USE_SURPLUS)
-
-INCREASE = Argument("increase", "The rise in each adverse loan class, out of performing loans.", GROWTH, 0.4)
-SECTOR = Argument("sector", "The sector, as its column is headed.", TEXT, required=True)
-SECTOR_SHARE = Argument("share", "The share of a sector's loans that moves from performing to loss.", SHARE, 0.2)
-COUNT = Argument("count", "How many of each bank's largest borrowers default.", BORROWER_COUNT, 1)
-FX_CHANGE = Argument(
-    "change", "The rise in the price of foreign currency; negative for a fall.", FX_MOVE, required=True
-)
-FX_NPL_SHARE = Argument(
-    "npl_share", "The share of foreign-currency loans (column fx_loans) that turns non-performing.", SHARE, 0.0
-)
-RATE_CHANGE = Argument(
-    "change", "The rise in interest rates (0.025 is 250 basis points); negative for a fall.", RATE_MOVE, required=True
-)
-FAILED = Argument(
-    "failed",
-    'The banks that fail first: names, separated by semicolons, or "weakest 5" for the five lowest CARs.',
-    Several(TEXT),
-    required=True,
-)
-LGD = Argument("lgd", "The share of a net claim on a failed bank that is lost.", SHARE, 0.5)
-THRESHOLD = Argument("threshold", "A bank fails by contagion when its CAR is below this.", SHARE, 0.0)
-
-OUTFLOW = Argument("outflow", "The share of deposits withdrawn over the whole run.", SHARE, 0.2)
-DAYS = Argument("days", "The length of the deposit run in days.", Number(1, 366, whole=True), 5)
-AVAILABLE = Argument("available", "The share of liquid assets that can be used to pay depositors.", SHARE, 0.7)
-WINDOW = Argument("window", "The years of history behind each Z-score.", Number(0.25, 100), 3.0)
-AVERAGE = Argument("average", "Whether a Z-score uses the window's mean ROA; otherwise the latest ROA.", Flag(), True)

@@ -9,9 +9,7 @@ import pandas as pd
 from xlrisk.errors import InputError, collect_warnings, listing, warn
 from xlrisk.functions.spec import Function, Views
 from xlrisk.limits import MOST_PATHS
-from xlrisk.tables.cells import Cell, Grid
-
-Rows = list[list[Cell]]
+from xlrisk.tables.cells import Grid, Rows
 
 
 def _to_rows(frame: pd.DataFrame) -> Rows:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from xlrisk.errors import InputError, collect_warnings, one_line
-from xlrisk.functions.catalogue import Rows, evaluate
+from xlrisk.functions.evaluation import evaluate
 from xlrisk.functions.spec import LONGEST_TEXT, WARNING, Function
-from xlrisk.tables.cells import ErrorCell, Grid
+from xlrisk.tables.cells import ErrorCell, Grid, Rows
 from xlrisk.tables.values import Flag, Number
 
 IN_LIBREOFFICE = -1  # in place of the room, which it does not tell

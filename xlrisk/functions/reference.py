@@ -1,12 +1,13 @@
 """The function reference in docs/, written from the catalogue."""
 
-from xlrisk.functions.catalogue import CATALOGUE
+from collections.abc import Iterable
+
 from xlrisk.functions.spec import Function
 
 _INTRODUCTION = """\
 # Function reference
 
-Written by `xlrisk build` from the catalogue in `xlrisk/functions`. The tables are described in
+Written by `xlrisk build` from the functions' declarations. The tables are described in
 [Input](input.md) and the formulas on each method's page, which the [README](../README.md) lists.
 
 In a sheet, arguments go in the order shown, and those in brackets may be left out. On the command line they
@@ -33,5 +34,5 @@ def _section(function: Function) -> str:
     return "\n".join(lines) + "\n"
 
 
-def markdown() -> str:
-    return "\n".join([_INTRODUCTION, *map(_section, CATALOGUE.values())])
+def markdown(functions: Iterable[Function]) -> str:
+    return "\n".join([_INTRODUCTION, *map(_section, functions)])

@@ -54,7 +54,8 @@ def _import_problem(modules: str) -> str:
 
 def _calculates() -> bool:
     """Provisions of 3% on 900 and 50% on 100 come to 77, and the bank holds 67."""
-    from xlrisk.functions.catalogue import CATALOGUE, evaluate
+    from xlrisk.catalogue import CATALOGUE
+    from xlrisk.functions.evaluation import evaluate
     from xlrisk.tables.cells import Grid
 
     banks = Grid([["bank", "capital", "rwa", "loans", "npl", "provisions"], ["A", 120, 1000, 1000, 100, 67]], "Test")

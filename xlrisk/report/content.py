@@ -2,30 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum
 from typing import Literal
 
+from xlrisk.report.formats import Format
 from xlrisk.report.measures import Figures
 from xlrisk.report.public import Public
 
 Value = float | str | None
 Heat = Literal["hot", "warm", "cool"]
-
-
-class Format(Enum):
-    """An amount gets as many decimals as the size of its table's amounts calls for."""
-
-    TEXT = "General"
-    PERCENT = "0.0%"
-    FINE_PERCENT = "0.00%"
-    FINEST_PERCENT = "0.000%"
-    COUNT = "#,##0"
-    DECIMAL = "#,##0.0"
-    CORRELATION = "0.00"
-    FINE_DECIMAL = "#,##0.000"
-    SCIENTIFIC = "0.00E+00"
-    AMOUNT = "amount"
-    DATE = "yyyy-mm-dd"  # of Excel's serial number
 
 
 @dataclass(frozen=True)

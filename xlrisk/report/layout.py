@@ -7,7 +7,8 @@ from functools import cache
 from itertools import accumulate, groupby, pairwise
 
 from xlrisk.report import styles
-from xlrisk.report.content import Chart, Format, Paragraph, Row, Sheet, Table, Value
+from xlrisk.report.content import Chart, Paragraph, Row, Sheet, Table, Value
+from xlrisk.report.formats import Format
 from xlrisk.report.shown import as_shown
 from xlrisk.report.styles import Style, points, text_height, text_width
 

@@ -4,10 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from xlrisk.report.content import Format
+from xlrisk.report.formats import Format
 
 
 class Question(Enum):
@@ -32,7 +30,7 @@ class Measure:
     name: str
     question: Question | None
     meaning: str
-    format: "Format"
+    format: Format
     values: Mapping[str, float]
     system: float = math.nan
     low_is_bad: bool = False

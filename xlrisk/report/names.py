@@ -10,7 +10,8 @@ from itertools import pairwise
 from typing import TypeVar
 
 from xlrisk.errors import InputError, nearest
-from xlrisk.report.content import Column, Format, Paragraph, Report, Row, Sheet, Table, Value
+from xlrisk.report.content import Column, Paragraph, Report, Row, Sheet, Table, Value
+from xlrisk.report.formats import Format
 from xlrisk.report.shown import as_shown
 
 T = TypeVar("T")
@@ -41,12 +42,16 @@ def _by_name(labels: Sequence[tuple[str, str]]) -> dict[str, int]:
 
 @dataclass(frozen=True)
 class Named:
-    """A table as plain values, and where each named row and column is in them."""
+    """A table as plain values, and where each named row and column is in them.
+
+    contexts: each row's heading, or for a detail the row that it belongs to.
+    """
 
     headers: list[str]
     values: list[list[Value]]
     rows: dict[str, int]
     columns: dict[str, int]
+    contexts: Sequence[str] = ()
 
 
 def _values(table: Table, row: Row) -> list[Value]:
@@ -65,7 +70,7 @@ def _values(table: Table, row: Row) -> list[Value]:
     ]
 
 
-def _named(table: Table) -> Named:
+def named_table(table: Table) -> Named:
     values = [_values(table, row) for row in table.rows]
     rows, heading, above = [], "", ""
     for row, cells in zip(table.rows, values, strict=True):
@@ -74,7 +79,7 @@ def _named(table: Table) -> Named:
         heading, above = label if is_heading else heading, above if row.kind == "detail" else label
     headers = [f"{column.group}: {column.header}" if column.group else column.header for column in table.columns]
     columns = _by_name([("", ""), *pairwise(headers)])
-    return Named(headers, values, _by_name(rows), columns)
+    return Named(headers, values, _by_name(rows), columns, [context for context, _ in rows])
 
 
 def find(name: str, known: Mapping[str, T], what: str) -> T:
@@ -84,21 +89,34 @@ def find(name: str, known: Mapping[str, T], what: str) -> T:
     raise InputError(f'"{name}" is not {what}' + (f'; the nearest is "{match}"' if match else ""))
 
 
+def full_name(label: str) -> str:
+    """Of a result name, with or without its prefix, or of a sheet."""
+    return ".".join([PREFIX, *map(slug, label.removeprefix(f"{PREFIX}.").split("."))])
+
+
+def tables_of(report: Report) -> list[tuple[str, Table]]:
+    """Every table, with the name that its sheet and title give it."""
+    return [
+        (f"{PREFIX}.{slug(sheet.name)}.{slug(_DAY.sub('date', block.title))}".rstrip("."), block)
+        for sheet in report.sheets
+        for block in sheet.blocks
+        if isinstance(block, Table)
+    ]
+
+
 class Names:
     """`tables` and `texts` by their full names."""
 
     def __init__(self, report: Report) -> None:
         self.texts: dict[str, str] = {}
-        found: list[tuple[str, Table]] = []
         for sheet in report.sheets:
             stem = f"{PREFIX}.{slug(sheet.name)}"
             findings = [each.text for each in sheet.blocks if isinstance(each, Paragraph) and each.kind == "finding"]
             self.texts |= {f"{stem}.title": sheet.title, f"{stem}.subtitle": sheet.subtitle}
             self.texts |= {f"{stem}.text": " ".join(findings)} if findings else {}
-            tables = (block for block in sheet.blocks if isinstance(block, Table))
-            found += [(f"{stem}.{slug(_DAY.sub('date', each.title))}".rstrip("."), each) for each in tables]
+        found = tables_of(report)
         counts = Counter(name for name, _ in found)
-        self.tables = {name: _named(table) for name, table in found if counts[name] == 1}
+        self.tables = {name: named_table(table) for name, table in found if counts[name] == 1}
 
     def table(self, name: str) -> Named:
         return find(name, self.tables, "a table of this run's results")

@@ -6,14 +6,17 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
-_WRITERS = ("exercises", "functions", "models", "report", "tables")
+_WRITERS = ("exercises", "functions", "models", "report", "runs", "tables", "topics")
 
 
 @cache
 def _sources() -> list[str]:
-    """The examples' banks are not wording. Without source files nothing is, and so more is withheld."""
+    """Examples and templates are no wording of a report. Without source files nothing is, and so more is withheld."""
     files = (file for folder in _WRITERS for file in (_PACKAGE / folder).rglob("*.py"))
-    return [file.read_text("utf-8") for file in files if not file.stem.endswith("example")]
+    worded = (
+        file for file in files if not {"example", "template"} & set(file.relative_to(_PACKAGE).with_suffix("").parts)
+    )
+    return [file.read_text("utf-8") for file in worded]
 
 
 @cache

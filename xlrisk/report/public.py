@@ -1,4 +1,4 @@
-"""How an exercise marks what may be published. `exercises.publication` acts on the marks."""
+"""How an exercise marks what may be published. `runs.publication` acts on the marks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -4,7 +4,8 @@ import math
 from decimal import ROUND_HALF_UP, localcontext
 from decimal import Decimal as Exact
 
-from xlrisk.report.content import Format, Value
+from xlrisk.report.content import Value
+from xlrisk.report.formats import Format
 from xlrisk.tables.cells import as_text
 from xlrisk.tables.dates import from_serial
 

@@ -17,7 +17,8 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Pt, RGBColor
 
 from xlrisk.report import styles
-from xlrisk.report.content import Format, Paragraph, Report, Sheet, Table
+from xlrisk.report.content import Paragraph, Report, Sheet, Table
+from xlrisk.report.formats import Format
 from xlrisk.report.layout import A4, MARGIN, styled_rows
 from xlrisk.report.shown import as_shown
 from xlrisk.report.styles import Style, points, text_width

@@ -8,7 +8,8 @@ from typing import Any
 import xlsxwriter
 
 from xlrisk.report import styles
-from xlrisk.report.content import Format, Report
+from xlrisk.report.content import Report
+from xlrisk.report.formats import Format
 from xlrisk.report.layout import FOOTER, MARGIN, Page, PlacedChart, lay_out
 from xlrisk.report.styles import Style, points
 from xlrisk.tables.cells import Cell

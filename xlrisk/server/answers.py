@@ -5,17 +5,15 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from xlrisk.catalogue import ASSESSMENT, CATALOGUE, EXERCISES
 from xlrisk.errors import InputError, collect_warnings
-from xlrisk.exercises import assessment, data_check
-from xlrisk.exercises.assessment.inputs import wanted_sheets
-from xlrisk.exercises.audit import audited
-from xlrisk.exercises.catalogue import EXERCISES
 from xlrisk.exercises.spec import Exercise
-from xlrisk.functions.catalogue import CATALOGUE
 from xlrisk.functions.in_sheet import shown_in_sheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
 from xlrisk.report.paint import page_steps, to_steps
+from xlrisk.runs import data_check
+from xlrisk.runs.audit import audited
 from xlrisk.server import filling, wire
 from xlrisk.server.runs import Runs
 from xlrisk.tables.cells import Cell, Grid
@@ -63,7 +61,7 @@ def _audited(name: str, sheets: Sheets) -> Report:
 def _wanted(exercises: Sequence[Exercise], present: Blocks) -> Answer:
     """Of the sheets only the mapping comes with its cells, since it names further ones."""
     names = [name for exercise in exercises for name in exercise.find_sheets(present).values()]
-    names += wanted_sheets(present) if len(exercises) == len(EXERCISES) else []
+    names += ASSESSMENT.wanted_sheets(present) if len(exercises) == len(EXERCISES) else []
     if found := mapping_sheet(present):
         names += [found, *(source_sheets(present[found], present) if present[found].kind == "sheet" else present)]
     return [[name] for name in dict.fromkeys(names)]
@@ -87,7 +85,7 @@ class Answers:
         for exercise in EXERCISES.values():
             self._add_exercise(exercise.name, [exercise], partial(_audited, exercise.name))
         self._add_exercise(data_check.NAME, list(EXERCISES.values()), lambda sheets: data_check.check(sheets).report())
-        self._add_exercise(assessment.NAME, list(EXERCISES.values()), partial(_audited, assessment.NAME))
+        self._add_exercise(ASSESSMENT.name, list(EXERCISES.values()), partial(_audited, ASSESSMENT.name))
 
     def _add_exercise(self, name: str, reading: Sequence[Exercise], run: Callable[..., Report]) -> None:
         self.handlers |= {

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from functools import cache, lru_cache
 from typing import Literal
 
-from xlrisk.errors import InputError
+from xlrisk.errors import InputError, unknown
 from xlrisk.lazy import lazy
 from xlrisk.limits import MOST_CELLS_IN_TABLE, MOST_ROWS
 
@@ -23,6 +23,7 @@ class ErrorCell:
 
 
 Cell = float | str | bool | date | ErrorCell | None
+Rows = list[list[Cell]]
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 _FOOTNOTE_MARK = re.compile(r"(?<=\S)\s*(?:\*+|[†‡]|[¹²³⁴⁵⁶⁷⁸⁹]+|\s\d{1,2}/|[(\[]\d[)\]]|\s[(\[][a-e][)\]])$")
@@ -73,6 +74,14 @@ def name_key(text: str) -> str:
 def word_key(text: str) -> str:
     """Headers and keywords also match whatever their punctuation: 'Past-due' is past_due."""
     return re.sub(r"[\W_]", "", name_key(text))
+
+
+def match_name(name: str, what: str, known: Sequence[str], place: str) -> str:
+    """The known name that `name`, given at `place`, stands for."""
+    for candidate in known:
+        if name_key(candidate) == name_key(name):
+            return candidate
+    raise InputError(f"{place}: {unknown(name, what, known)}")
 
 
 def without_mark(label: str) -> str:

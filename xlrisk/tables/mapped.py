@@ -15,10 +15,9 @@ from xlrisk.tables.mapping import BANK, RENAME, ROLES, SUBTOTAL, TOTAL, Rule, ma
 from xlrisk.tables.numbers import readings
 from xlrisk.tables.returns import Position, Return
 from xlrisk.tables.values import Number
+from xlrisk.tables.vocabulary import field_of
 
 _TOTAL_NAME = "Total"
-_TEXT_FIELDS = ("borrower", "group", "class", "date", "id", "rating", "sector")
-_LIST_FIELDS = ("borrower", "date", "id")  # with one of these, a bank has several rows
 _ANY_NUMBER = Number()
 
 
@@ -33,7 +32,7 @@ class _Part:
     def value(self) -> Cell:
         """A cell that cannot be scaled is passed on, so that whatever needs it says what is wrong with it."""
         cell = self.source.grid.cell(*self.position)
-        if word_key(self.rule.field) in _TEXT_FIELDS or not (isinstance(cell, int | float) or readings(str(cell))):
+        if field_of(self.rule.field).text or not (isinstance(cell, int | float) or readings(str(cell))):
             return cell
         try:
             number = _ANY_NUMBER.parse(cell, self.source.marks.finder(self.position[1]))
@@ -89,7 +88,7 @@ class _Builder:
             )
             for sheet in dict.fromkeys(self.sheet_of.values())
         }
-        self.is_list = any(word_key(rule.field) in _LIST_FIELDS for rule in self.fields)
+        self.is_list = any(field_of(rule.field).repeats for rule in self.fields)
         if self.is_list and [source.has_banks_in_rows for source in self.sources.values()] != [True]:
             raise InputError(f"{self.fields[0].place}: {name} has several rows for a bank, so it needs one such sheet")
         self.bank = cache(self._bank)
@@ -219,18 +218,20 @@ def plain_table(name: str, sheets: Sheets) -> list[list[Cell]]:
 
 
 def read_input(path: Path, mapping_path: Path | None = None) -> Sheets:
-    """The input's sheets, with those of the mapping's own file or folder, such as Assumptions."""
     sheets = read_sheets(path)
-    if mapping_path is None:
-        return sheets
+    return sheets if mapping_path is None else with_mapping_file(sheets, str(path), mapping_path)
+
+
+def with_mapping_file(sheets: Sheets, source: str, mapping_path: Path) -> Sheets:
+    """The input's sheets, with those of the mapping's own file or folder, such as Assumptions."""
     extra = read_sheets(mapping_path)
     if len(extra) == 1:
         extra = {mapping.SHEET: next(iter(extra.values()))}
     if mapping_sheet(extra) is None:
         raise InputError(f"{mapping_path} has no sheet {mapping.SHEET} (in a folder, mapping.csv)")
-    sheets.pop(mapping_sheet(sheets) or "", None)
+    sheets = {name: read for name, read in sheets.items() if name != mapping_sheet(sheets)}
     if both := [name for name in extra if word_key(name) in map(word_key, sheets)]:
-        raise InputError(f"{path} and {mapping_path} both have {listing(both)}; keep one")
+        raise InputError(f"{source} and {mapping_path} both have {listing(both)}; keep one")
     return sheets | extra
 
 

@@ -9,7 +9,7 @@ from xlrisk.errors import nearest
 from xlrisk.tables.cells import Grid, is_blank, name_key, word_key
 from xlrisk.tables.table import EmptyTableError, Table
 from xlrisk.tables.values import TEXT, Number
-from xlrisk.tables.vocabulary import SYNONYMS, known_field
+from xlrisk.tables.vocabulary import FIELDS, known_field
 
 SHEET, _BANKS = "Mapping", "Banks"
 BANK, TOTAL, SUBTOTAL, RENAME = "bank", "total", "subtotal", "rename"
@@ -53,7 +53,8 @@ def _field(given: str, table: str) -> str:
 def _flag_misspellings(table: Table, rules: list[Rule]) -> None:
     """A misspelt field or table would drop its part from a sum."""
     tables = Counter([_BANKS] * len(rules) + [rule.table for rule in rules])
-    fields = [*ROLES, *SYNONYMS, *(rule.field for rule in rules if known_field(rule.field))]
+    spelt = (name for name, each in FIELDS.items() if each.also)
+    fields = [*ROLES, *spelt, *(rule.field for rule in rules if known_field(rule.field))]
     for index, rule in enumerate(rules):
         commoner = [
             name for name in tables if tables[name] > tables[rule.table] and word_key(name) != word_key(rule.table)

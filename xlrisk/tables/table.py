@@ -15,7 +15,7 @@ from xlrisk.tables import totals
 from xlrisk.tables.cells import Cell, is_blank, name_key, without_mark
 from xlrisk.tables.frame import PROBLEMS_SHOWN, Frame
 from xlrisk.tables.heading import EmptyTableError
-from xlrisk.tables.values import TEXT, InPercent, Kind, Number, plain_numbers
+from xlrisk.tables.values import AMOUNT, TEXT, InPercent, Kind, Number, plain_numbers
 
 __all__ = ["EmptyTableError", "Table"]
 
@@ -210,6 +210,11 @@ class Table(Frame):
             values = np.array(read, dtype=np.float64)
         if kind.amount:
             self.check_total(column, values)
+        return values
+
+    def above_zero(self, name: str, kind: Number = AMOUNT) -> Floats:
+        values = self.numbers(name, kind)
+        self.flag_where(values == 0, name, "this must be above zero")
         return values
 
     def check_total(self, name: str | int, values: Floats) -> None:

@@ -1,54 +1,53 @@
-"""The headers that a column may have."""
+"""The headers that a column may have. Each topic lists those of its own tables, as data, in its headers.toml."""
 
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
+from pathlib import Path
 
 from xlrisk.tables.cells import without_mark, word_key
 from xlrisk.tables.units import split_unit
 
-# Only spellings with one meaning: "equity" is not regulatory capital, and "assets" alone is another table's column.
-SYNONYMS: dict[str, tuple[str, ...]] = {
-    "bank": ("banks", "bank name", "name of bank", "institution", "institution name", "credit institution"),
-    "capital": ("regulatory capital", "total regulatory capital", "total capital", "own funds", "total own funds"),
-    "rwa": ("risk-weighted assets", "rwas", "total risk-weighted assets", "total rwa", "total risk exposure amount"),
-    "car": ("capital adequacy ratio", "total capital ratio", "capital adequacy"),
-    "tier1": ("tier 1 capital", "tier I capital", "tier I"),
-    "group": ("peer group", "bank group"),
-    "loans": ("gross loans", "total loans", "total gross loans"),
-    "npl": ("npls", "non-performing loans", "gross npls", "gross non-performing loans", "total npls"),
-    "provisions": ("loan loss provisions", "loan loss reserves", "total provisions", "provisions held"),
-    "performing": ("performing loans", "standard", "standard loans", "pass", "pass loans"),
-    "past_due": ("past due loans", "special mention", "special mention loans"),
-    "substandard": ("substandard loans",),
-    "doubtful": ("doubtful loans",),
-    "loss": ("loss loans",),
-    "deposits": ("total deposits", "customer deposits"),
-    "liquid_assets": ("total liquid assets",),
-    "fx_position": ("net open position", "net open fx position", "net fx position"),
-    "fx_loans": ("foreign currency loans",),
-    "duration": ("modified duration",),
-    "roa": ("return on assets",),
-    "class": ("loan class", "classification"),
-    "assumption": ("name", "setting", "parameter"),
-    "date": ("period", "year", "quarter"),
-    "exposure": ("ead", "exposure at default", "balance"),
-    "rating": ("grade",),
-    "scenario": ("scenario name",),
-    "variable": ("term",),
-    "coefficient": ("coef", "coeff", "coefficients", "estimate"),
-    "lag": ("lags",),
-    "form": ("transform", "transformation"),
-}
-# What a table of banks is known by when it has no header "bank", or has its banks in columns
-_BANK_FIELDS = (
-    *("capital", "rwa", "car", "tier1", "loans", "npl", "provisions", "deposits", "liquid_assets", "total_assets"),
-    *("performing", "past_due", "substandard", "doubtful", "loss", "assets", "liabilities", "debt", "asset_vol"),
-    *("pd", "lgd", "capital_ratio", "expected_loss_rate", "interbank_assets", "interbank_liabilities"),
-)
+
+@dataclass(frozen=True)
+class Field:
+    """also: other spellings, each with one meaning only.
+    figure: a table of banks is known by it, when it has no header "bank" or has its banks in columns.
+    text: it is never read as a number. repeats: with this column, a bank has several rows.
+    """
+
+    also: Sequence[str] = ()
+    figure: bool = False
+    text: bool = False
+    repeats: bool = False
+
+
+def _fields() -> dict[str, Field]:
+    fields = {
+        "bank": Field(("banks", "bank name", "name of bank", "institution", "institution name", "credit institution")),
+        "assumption": Field(("name", "setting", "parameter")),
+        "date": Field(("period", "year", "quarter"), text=True, repeats=True),
+    }
+    for file in sorted(Path(__file__).parent.parent.glob("topics/*/headers.toml")):
+        for name, entry in tomllib.loads(file.read_text("utf-8")).items():
+            if fields.setdefault(name, Field(**entry)) != Field(**entry):
+                raise RuntimeError(f"{file.parent.name}/{file.name} declares {name}, which another topic has")
+    return fields
+
+
+FIELDS = _fields()
+_BY_KEY = {word_key(name): each for name, each in FIELDS.items()}
+_FIGURES = [name for name, each in FIELDS.items() if each.figure]
+
+
+def field_of(name: str) -> Field:
+    return _BY_KEY.get(word_key(name), Field())
 
 
 @cache
 def spellings(name: str) -> frozenset[str]:
-    return frozenset(word_key(spelling) for spelling in (name, *SYNONYMS.get(name, ())))
+    return frozenset(word_key(spelling) for spelling in (name, *FIELDS.get(name, Field()).also))
 
 
 @lru_cache(maxsize=4096)
@@ -58,12 +57,13 @@ def header_key(header: str) -> str:
 
 
 def known_field(header: str) -> str | None:
-    return next((name for name in (*SYNONYMS, *_BANK_FIELDS) if header_key(header) in spellings(name)), None)
+    named = (name for name, each in FIELDS.items() if each.also or each.figure)
+    return next((name for name in named if header_key(header) in spellings(name)), None)
 
 
 def is_figure(name: str) -> bool:
-    return name in _BANK_FIELDS
+    return name in _FIGURES
 
 
 def bank_field(header: str) -> str | None:
-    return next((name for name in _BANK_FIELDS if header_key(header) in spellings(name)), None)
+    return next((name for name in _FIGURES if header_key(header) in spellings(name)), None)

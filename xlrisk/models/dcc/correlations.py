@@ -109,7 +109,7 @@ def _search(sample: kernels.Sample) -> tuple[float, float, bool]:
         advance("Fitting correlations")
         a, b = _parameters(point)
         by_a, by_b = kernels.slopes(sample, a, b)
-        return -np.array([(by_a - by_b * b / (1 - a)) / 100, by_b * (1 - a - b)]) / len(sample.filled)
+        return np.asarray(-np.array([(by_a - by_b * b / (1 - a)) / 100, by_b * (1 - a - b)]) / len(sample.filled))
 
     start = min((np.array([100 * a, -np.log1p(-memory)]) for a, memory in _STARTS), key=misfit)
     steps = {"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-6}

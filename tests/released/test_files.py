@@ -1,0 +1,65 @@
+"""The second promise: what users stored with a release opens whole. Never edit or rebuild the files beside this."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import xlrisk
+from tests.excel.host import Excel
+from tests.support import calculate, exactly, report_cells
+from xlrisk.runs.outputs import read_all
+from xlrisk.runs.verification import verify
+
+FOLDER = Path(__file__).parent
+NAMES = json.loads((FOLDER / "names-5ae8086.json").read_text("utf-8"))
+ADD_IN, REPORT, STRESS_TEST = (
+    FOLDER / name for name in ("add-in-format-1.xlam", "report-format-1.xlsx", "stress-test-format-1b.xlsm")
+)
+
+
+@cache
+def report_of(template):
+    return xlrisk.run(FOLDER / f"{template}.xlsm")
+
+
+@pytest.mark.parametrize("template", NAMES)
+def test_a_released_template_runs_and_its_result_names_still_find_their_cells(template):
+    report = report_of(template)
+    for name, table in NAMES[template].items():
+        if table is None:
+            assert isinstance(report.value(name), str)
+        elif not name.startswith("xlr.audit"):  # its rows are the libraries and inputs of one run
+            columns, rows = table
+            for row in rows:
+                for column in columns:
+                    report.value(f"{name}.{row}.{column}")  # raises if there is no such cell
+    assert len(report.tables) > 10
+
+
+def test_a_released_report_is_compared_in_full_and_no_figure_has_changed():
+    report = xlrisk.run(STRESS_TEST, previous=REPORT)
+    assert "No figure that is also in the last report has changed." in report.headline
+    assert "of the last" not in report.value("xlr.since_last_report.text")
+    stored = report_cells(REPORT)["Figures by bank"]
+    header = next(row for (row, _), value in stored.items() if value == "Bank")
+    measures = [text for (row, column), text in stored.items() if row == header and column and "signif" not in text]
+    assert set(measures) <= set(report["xlr.since_last_report.by_measure"]["Measure"])
+
+
+def test_a_released_report_can_be_verified():
+    differences = verify(REPORT, *read_all(STRESS_TEST, None, None)).differences
+    assert [line for line in differences if not line.startswith("Version:")] == []
+
+
+@pytest.mark.parametrize("through_xlwings", [True, False])
+def test_the_released_add_in_calculates_and_runs(folder, server_home, through_xlwings):
+    excel = Excel(False, ADD_IN, None if through_xlwings else server_home)
+    if not through_xlwings:
+        excel.xlwings_problem = "Could not load xlwings64.dll"
+    ratios = [row[4] for row in excel.enter("A1", "=XLR_SHOCK_NPL(banks!A1:R4,0.5)")[1:]]
+    assert ratios == exactly(calculate("XLR_SHOCK_NPL", increase=0.5)["car"])
+    assert excel.run_stress_test() == ""
+    assert excel.sheet("Capital").value("B8") == exactly(174 / 1684)
+    assert bool(excel.posts) != through_xlwings

@@ -1,0 +1,68 @@
+"""A report in the making: its heading, its summary and its closing sheets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from xlrisk.exercises import caveats
+from xlrisk.exercises.assumptions import COLUMNS, Titled
+from xlrisk.exercises.wording import counted
+from xlrisk.report.content import Block, Paragraph, Report, Sheet, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.measures import Figures, Measure, Question, by_name
+
+
+@dataclass
+class Draft:
+    """`topic` starts the names of its summary and closing sheets."""
+
+    topic: str
+    title: str
+    assumptions: Titled
+    banks: int
+    not_run: dict[str, str] = field(default_factory=dict)
+    measures: list[Measure] = field(default_factory=list)
+
+    def rank_by(
+        self,
+        name: str,
+        question: Question,
+        meaning: str,
+        shown: Format,
+        values: pd.Series,
+        errors: pd.Series | None = None,
+    ) -> None:
+        """Offer the full assessment a measure, indexed by bank. A simulated one has standard `errors`."""
+        unclear = [] if errors is None else list(values.index[(values != 0) & (values.abs() < 2 * errors)])
+        self.measures.append(Measure(name, question, meaning, shown, by_name(values.index, values), unclear=unclear))
+
+    def sheet(self, name: str, title: str, blocks: Sequence[Block], **look: bool) -> Sheet:
+        unit = self.assumptions.unit or "the unit of the input"
+        return Sheet(name, title, f"{counted(self.banks, 'bank')} · amounts in {unit}", blocks, **look)
+
+    def lacking(self, test: str) -> list[Block]:
+        return [Paragraph(f"{test}: not run. {self.not_run[test]}", "alert")]
+
+    def finish(
+        self,
+        findings: Sequence[str],
+        overview: Iterable[Block],
+        sheets: Iterable[Sheet],
+        method: Iterable[str],
+        warnings: Sequence[str],
+    ) -> Report:
+        """Call this last, once every warning is known."""
+        notes, title = f"{self.topic} notes", self.assumptions.title or self.title
+        summary = [*map(Paragraph, findings), *caveats.pointers(self.not_run, warnings, notes), *overview]
+        closing = [*caveats.in_full(self.not_run, warnings), Paragraph("Method", "heading"), *map(Paragraph, method)]
+        used = Table(COLUMNS, self.assumptions.report_rows())
+        sheets = [
+            self.sheet(f"{self.topic} summary", title, summary, one_page=True),
+            *sheets,
+            self.sheet(f"{self.topic} assumptions used", "Assumptions used", [used]),
+            self.sheet(notes, "Tests not run, warnings and method", [*closing, caveats.VALUES_ONLY]),
+        ]
+        not_run = [f"{test}: {reason}" for test, reason in self.not_run.items()]
+        figures = Figures(self.topic, tuple(self.measures), self.assumptions.unit)
+        return Report(title, sheets, findings, not_run, figures=figures)

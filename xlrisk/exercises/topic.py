@@ -1,0 +1,42 @@
+"""What a topic offers to the catalogue."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from xlrisk.exercises.spec import Exercise
+from xlrisk.exercises.template import SettingsSheet
+from xlrisk.functions.spec import Function
+from xlrisk.report.content import Report
+from xlrisk.tables.files import Sheets
+
+# From the exercises' reports, and a line for each exercise without one, to the sheets across them
+Across = Callable[[Sequence[Report], Sequence[str]], Report]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What sets the exercises side by side, after they have run.
+
+    settings: its sheet in every template. wanted_sheets: those that it reads, of the sheets present.
+    prepare: reads them, before any exercise has run.
+    record: the result sheet that the next report is compared with. previous: the name of that sheet as an input.
+    with_previous: the input, with an earlier report's record as one more sheet.
+    example: the demo's input.
+    """
+
+    name: str
+    settings: SettingsSheet
+    wanted_sheets: Callable[[Collection[str]], list[str]]
+    prepare: Callable[[Sheets], Across]
+    record: str
+    previous: str
+    with_previous: Callable[[Sheets, Path], Sheets]
+    example: Callable[[], Sheets]
+
+
+@dataclass(frozen=True)
+class Topic:
+    functions: Sequence[Function] = ()
+    exercise: Exercise | None = None
+    assessment: Assessment | None = None

@@ -1,0 +1,61 @@
+"""The check of an input's data, for every exercise that it has sheets for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from xlrisk.catalogue import ASSESSMENT, EXERCISES
+from xlrisk.errors import collect_warnings
+from xlrisk.exercises.findings import THE_REST, Findings, examine
+from xlrisk.exercises.wording import counted
+from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
+from xlrisk.tables.files import Sheets
+from xlrisk.tables.mapped import with_mapping
+
+NAME = "check"
+
+
+@dataclass
+class DataCheck:
+    """`sound` and `lacking` name the exercise first."""
+
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    sound: list[str] = field(default_factory=list)
+    lacking: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def verdict(self) -> str:
+        if self.problems:
+            return f"{counted(len(self.problems), 'problem')} must be mended before a run."
+        return "The data can be used" + (f", with {counted(len(self.warnings), 'warning')}." if self.warnings else ".")
+
+    def report(self) -> Report:
+        def listed(heading: str, lines: Sequence[str], is_alert: bool) -> list[Block]:
+            shown = [Paragraph(line, "alert" if is_alert else "finding") for line in lines]
+            return [Paragraph(heading, "heading"), *shown] if lines else []
+
+        blocks = [Paragraph(self.verdict), *listed("Problems", self.problems, True)]
+        blocks += [*listed("Warnings", self.warnings, True), *listed("Read without a problem", self.sound, False)]
+        if self.lacking:
+            rows = [Row(pair) for pair in self.lacking.items()]
+            blocks.append(Table([Column("Data"), Column("What is lacking")], rows, "Not there, so not tested"))
+        subtitle = "Nothing was calculated. After mending the data, check it again."
+        return Report("Data check", [Sheet("Data check", "Data check", subtitle, blocks)])
+
+
+def check(sheets: Sheets) -> DataCheck:
+    result, whole = DataCheck(), Findings()
+    with collect_warnings() as result.warnings:
+        with whole.noting("The mapping"):
+            sheets = with_mapping(sheets)
+        wanted = [exercise for exercise in EXERCISES.values() if exercise.is_wanted(sheets)]
+        for exercise in [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]:
+            found = examine(exercise.readings_of(sheets))
+            fatal = [found.lacking.pop(THE_REST)] if THE_REST in found.lacking else []
+            whole.problems += found.problems or fatal or ([] if found.sound else list(found.lacking.values()))
+            result.sound += [f"{exercise.title}: {', '.join(found.sound)}."] * bool(found.sound)
+            result.lacking |= {f"{exercise.title}: {what}": why for what, why in found.lacking.items()}
+        with whole.noting("The full assessment"):
+            ASSESSMENT.prepare(sheets)
+    result.problems = list(dict.fromkeys(whole.problems))
+    return result

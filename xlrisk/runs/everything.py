@@ -1,0 +1,35 @@
+"""The full assessment: every exercise that has data, and the sheets across them."""
+
+from xlrisk.catalogue import ASSESSMENT, EXERCISES
+from xlrisk.errors import MissingDataError
+from xlrisk.exercises.spec import Exercise
+from xlrisk.report.content import Report
+from xlrisk.tables.files import Sheets
+
+
+def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
+    """The sheets of every exercise that has data, then those across methods. The other exercises are listed as not run,
+    and if that is all of them, what they lack is the error. Any mapping must have been applied to `sheets`."""
+    compare = ASSESSMENT.prepare(sheets)
+    reports: list[Report] = []
+    lacking: list[tuple[Exercise, str]] = []
+    for exercise in EXERCISES.values():
+        try:
+            reports.append(exercise.run(sheets, leave_out_bad_banks))
+        except MissingDataError as error:
+            lacking.append((exercise, str(error)))
+    not_run = [f"{exercise.title}: {' | '.join(reason.splitlines())}" for exercise, reason in lacking]
+    tried = [reason for exercise, reason in lacking if exercise.is_wanted(sheets)]
+    if not reports:
+        raise MissingDataError("\n".join(tried or not_run))
+    across = compare(reports, not_run)
+    opens_at = across.sheets[0].name if len(reports) > 1 else ""
+    reports.append(across)
+    return Report(
+        reports[0].title,
+        [sheet for report in reports for sheet in report.sheets],
+        [line for report in reports for line in report.headline],
+        [line for report in reports for line in report.not_run],
+        [line for report in reports for line in report.warnings],
+        opens_at=opens_at,
+    )

@@ -1,0 +1,159 @@
+"""Calculating a saved report again from its input, to say what differs."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from xlrisk.catalogue import ASSESSMENT, EXERCISES
+from xlrisk.errors import InputError
+from xlrisk.report.layout import Page, lay_out
+from xlrisk.runs import audit
+from xlrisk.tables.cells import Grid, address, tidy, word_key
+from xlrisk.tables.files import Sheets, read_sheets
+
+Plain = float | str | None
+Cells = Mapping[tuple[int, int], Plain]
+Sizes = dict[tuple[int, int], float]
+
+RELATIVE, ABSOLUTE = 1e-9, 1e-12  # processors differ in the last digits
+_SHOWN = 5  # cells of each sheet
+
+
+@dataclass(frozen=True)
+class Verdict:
+    differences: list[str]
+    sheets: int
+    cells: int
+
+    @property
+    def conclusion(self) -> str:
+        if self.differences:
+            return "The report differs from what its input gives now."
+        return f"Nothing differs in inputs, assumptions, versions, or {self.cells:,} cells on {self.sheets} sheets."
+
+
+def _saved(grid: Grid) -> Cells:
+    return {(row, at): audit.plain(grid.cell(row, at)) for row, columns in grid.filled.items() for at in columns}
+
+
+def _calculated(page: Page) -> Cells:
+    values = {at: audit.plain(value) for at, (value, _) in page.cells.items() if value is not None}
+    return {at: value for at, value in values.items() if value != ""}
+
+
+def _sizes(page: Page) -> Sizes:
+    """For each number, the largest in its unbroken column of one format. A figure near zero, such as the difference of
+    two others, carries the rounding of figures of that size."""
+    runs: dict[tuple[int, int, str], list[tuple[int, int]]] = {}
+    numbers = {at: abs(value) for at, (value, _) in page.cells.items() if isinstance(value, float)}
+    for row, column in sorted(numbers):
+        shown = page.cells[row, column][1].number_format
+        runs[row, column, shown] = run = runs.pop((row - 1, column, shown), [])
+        run.append((row, column))
+    sizes: Sizes = {}
+    for run in runs.values():
+        sizes |= dict.fromkeys(run, max(numbers[at] for at in run))
+    return sizes
+
+
+def _items(cells: Cells) -> dict[tuple[str, str], Plain]:
+    """The audit sheet's values, by section and item."""
+    found, section = dict[tuple[str, str], Plain](), ""
+    for row in sorted(row for row, column in cells if column == 0):
+        if (row, 1) not in cells:
+            section = str(cells[row, 0])
+        elif section == audit.RUN or found:
+            found[section, str(cells[row, 0])] = cells[row, 1]
+    return found
+
+
+def _besides_items(cells: Cells) -> Cells:
+    """The audit sheet's column From, and the warnings under its table."""
+    last = max(row for row, column in cells if column == 1)
+    return {at: value for at, value in cells.items() if at[0] > last or at[1] > 1}
+
+
+class _Comparison:
+    """`files` are the input's workbooks, whose names stand in warnings and may have changed."""
+
+    def __init__(self, files: list[str]) -> None:
+        self._files = re.compile("|".join(f"{re.escape(tidy(name))}#" for name in files) or "(?!)")
+
+    def agree(self, saved: Plain, now: Plain, size: float = 1.0) -> bool:
+        if isinstance(saved, float) and isinstance(now, float):
+            return math.isclose(saved, now, rel_tol=RELATIVE, abs_tol=ABSOLUTE * max(size, 1.0))
+        if isinstance(saved, str) and isinstance(now, str) and "#" in now:
+            pattern = r"(?:[^#]+\.\w{3,4}#)?".join(map(re.escape, self._files.split(now)))
+            return bool(re.fullmatch(pattern, saved))
+        return saved == now
+
+    def of_audit(self, saved: Cells, now: Cells) -> Iterator[str]:
+        """An input is the same whether its sheet is spelt Macro scenarios or macro_scenarios."""
+        items = _items(saved), _items(now)
+        names = {(section, word_key(item)): item for each in items for section, item in each}
+        before, after = ({(section, word_key(item)): each[section, item] for section, item in each} for each in items)
+        for key, item in names.items():
+            old, new = before.get(key), after.get(key)
+            if key[0] == audit.RUN or self.agree(old, new):
+                continue
+            if key[0] == audit.INPUTS:
+                how = "is new" if old is None else "is no longer read" if new is None else "has changed"
+                yield f"Input: the sheet {item} {how}" + "; give the same report as --previous" * (
+                    item == ASSESSMENT.previous
+                )
+            elif key[0] == audit.VERSIONS:
+                yield f"Version: {item} {_change(old, new)}"
+            else:
+                yield f"Assumption: {item} ({key[0].rpartition(': ')[2]}) {_change(old, new)}"
+
+    def of_cells(self, name: str, saved: Cells, now: Cells, sizes: Sizes) -> Iterator[str]:
+        places = sorted({*saved, *now})
+        differing = [at for at in places if not self.agree(saved.get(at), now.get(at), sizes.get(at, 1.0))]
+        for at in differing[:_SHOWN]:
+            label = f' ("{saved[at[0], 0]}")' if at[1] and isinstance(saved.get((at[0], 0)), str) else ""
+            yield f"Cell: {name}!{address(*at)}{label} {_change(saved.get(at), now.get(at))}"
+        if len(differing) > _SHOWN:
+            yield f"Cell: {len(differing) - _SHOWN:,} more on {name}"
+
+
+def _change(saved: Plain, now: Plain) -> str:
+    old, new = (
+        "blank" if value is None else f'"{value}"' if isinstance(value, str) else f"{value:.12g}"
+        for value in (saved, now)
+    )
+    return f"is {old} in the report, and {new} now"
+
+
+def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
+    """`source` is the report, and `files` hold the input's `sheets`."""
+    if source.suffix.lower() == ".docx":
+        raise InputError(f"{source}: a Word file has rounded figures; verify the workbook from the same input")
+    report = read_sheets(source)
+    recorded = _saved(report[audit.NAME]()) if audit.NAME in report else {}
+    run = {item: str(value) for (section, item), value in _items(recorded).items() if section == audit.RUN}
+    if not run.keys() >= {audit.EXERCISE, audit.SHEETS, audit.LEAVE_OUT, audit.PUBLICATION}:
+        raise InputError(f"{source} has no sheet {audit.NAME} as xlrisk writes it, so it cannot be verified")
+    exercise, covered = run[audit.EXERCISE], run[audit.SHEETS].split(audit.SEPARATOR)
+    if exercise not in (*EXERCISES, ASSESSMENT.name):
+        raise InputError(f'{source} was made by the exercise "{exercise}", which this xlrisk does not have')
+    if (audit.INPUTS, ASSESSMENT.previous) not in _items(recorded):  # a workbook now holds this very run's figures
+        sheets = {name: read for name, read in sheets.items() if name != ASSESSMENT.record}
+    options = audit.Options(run[audit.LEAVE_OUT] == "yes", run[audit.PUBLICATION] == "yes")
+    again = audit.audited(exercise, sheets, options).report
+    pages = {sheet.name: lay_out(sheet) for sheet in again.sheets}
+    now = {name: _calculated(page) for name, page in pages.items()}
+    comparison, count = _Comparison([file.name for file in files]), 0
+    differences = list(comparison.of_audit(recorded, now[audit.NAME]))
+    if not differences:
+        differences += comparison.of_cells(audit.NAME, _besides_items(recorded), _besides_items(now[audit.NAME]), {})
+    new = (name for name in now if name not in (*covered, audit.NAME))
+    differences += [f"Sheet: {name} is calculated now, but is not among the sheets covered" for name in new]
+    for name in covered:
+        if name not in report or name not in now:
+            differences.append(f"Sheet: {name} is {'no longer calculated' if name in report else 'not in the report'}")
+        else:
+            differences += comparison.of_cells(name, _saved(report[name]()), now[name], _sizes(pages[name]))
+            count += len(now[name])
+    return Verdict(differences, len(covered), count)

@@ -1,0 +1,1 @@
+"""Every exercise's figures side by side, and beside the last report's."""

@@ -1,0 +1,103 @@
+"""The demo: the stress test's fictional banks, with data for every other method drawn to fit their balance sheets."""
+
+import random
+from functools import cache
+from typing import Any
+
+from xlrisk.report.layout import lay_out
+from xlrisk.tables.cells import Cell, Grid, Rows
+from xlrisk.tables.files import Sheets, as_sheets
+from xlrisk.topics.assessment.inputs import record
+from xlrisk.topics.assessment.inputs.given import PREVIOUS
+from xlrisk.topics.assessment.report import prepare
+from xlrisk.topics.banks.example import DESCRIPTION, gross_loans, npl_ratio, records
+from xlrisk.topics.frailty import example as frailty_example
+from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
+from xlrisk.topics.market import example as market_example
+from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
+from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
+from xlrisk.topics.stress_test import STRESS_TEST
+from xlrisk.topics.stress_test import example as stress_example
+
+_SEED = 2025
+_Bank = dict[str, Any]
+_UNIT = DESCRIPTION["unit"]
+_CASCADE_SETTINGS: dict[str, Cell] = {
+    "factor": "shares",
+    "trigger": "hard",
+    "netting": 0.3,
+    "fire_sale": 0.8,
+    "paths": 20_000,
+}
+
+
+def _market(banks: list[_Bank]) -> dict[str, Rows]:
+    """The small banks are not listed. The market marks down the equity of those with bad loans."""
+    listed, profiles = [bank for bank in banks if bank["group"] != "Small"], []
+    for bank in listed:
+        debt, npl = bank["total_assets"] - bank["capital"], npl_ratio(bank)
+        cushion = bank["capital"] / debt * (1.2 - 2 * npl)
+        start = debt / market_example.DEBT_GROWTH
+        profiles.append(market_example.Profile(bank["bank"], bank["group"], start, cushion, 0.028, 0.025 + 0.1 * npl))
+    tables = market_example.by_bank(profiles)
+    tables["Physical PD"] = market_example.physical_pds(tables["CDS"])
+    for sheet, column in (("Book assets", "total_assets"), ("Book equity", "capital")):
+        tables[sheet][-1][1:] = [bank[column] for bank in listed]
+    return tables | {"Market assumptions": MarketAssumptions.sheet_rows(unit=_UNIT, rate=0.02)}
+
+
+def _frailty(banks: list[_Bank]) -> dict[str, Rows]:
+    profiles = {
+        bank["bank"]: (gross_loans(bank), bank["capital"] / gross_loans(bank), 0.08 + 0.5 * npl_ratio(bank), 0.55)
+        for bank in banks
+    }
+    history = frailty_example.history(profiles, _SEED)
+    for row in history[1:]:
+        if row[1] == history[-1][1]:
+            loans, capital_ratio, *_ = profiles[row[0]]
+            row[3:5] = round(loans, 1), round(capital_ratio, 4)
+    settings = FrailtyAssumptions.sheet_rows(unit=_UNIT, model=frailty_example.MODEL)
+    return {"Loss history": history, "Frailty assumptions": settings}
+
+
+def _cascades(banks: list[_Bank], claims: Rows) -> dict[str, Rows]:
+    rows: Rows = [["bank", "assets", "liabilities", "idiosyncratic_vol", "beta_shares", "beta_fx"]]
+    for bank in banks:
+        assets, npl = bank["total_assets"], npl_ratio(bank)
+        risks = (0.015 + 0.05 * npl, 0.07 + 0.35 * npl, (bank["fx_position"] - 0.2 * bank["fx_loans"]) / assets)
+        rows.append([bank["bank"], assets, round(assets - bank["capital"], 1), *(round(each, 4) for each in risks)])
+    return {
+        "Network banks": rows,
+        "Network claims": claims,
+        "Factors": [["factor", "drift", "vol"], ["shares", 0.05, 0.22], ["fx", 0.02, 0.12]],
+        "Factor correlation": [["factor", "shares", "fx"], ["shares", 1.0, -0.35], ["fx", -0.35, 1.0]],
+        "Cascade assumptions": CascadeAssumptions.sheet_rows(unit=_UNIT, **_CASCADE_SETTINGS),
+    }
+
+
+def tables() -> dict[str, Rows]:
+    """The input sheets by name, each with its header row."""
+    stress, banks = stress_example.tables(), records()
+    return stress | _market(banks) | _frailty(banks) | _cascades(banks, stress["Interbank"])
+
+
+def _last_quarter() -> Grid:
+    """The figures of a stress test three months before, when capital differed a little."""
+    earlier, draw = stress_example.tables(), random.Random(_SEED)
+    header, *rows = earlier["Banks"]
+    for row in rows:
+        change = draw.uniform(0.95, 1.12)
+        for at in map(header.index, ("capital", "tier1")):
+            row[at] = round(float(str(row[at])) * change, 1)
+    next(row for row in earlier["Assumptions"] if row[0] == "as_of")[1] = "September 2025"
+    earlier["History"] = [row for row in earlier["History"] if row[1] != earlier["History"][-1][1]]
+    across = prepare({})([STRESS_TEST.run(as_sheets(earlier))], [])
+    page = lay_out(next(sheet for sheet in across.sheets if sheet.name == record.NAME))
+    cells: Rows = [[None] * len(page.widths) for _ in page.heights]
+    for (down, right), (value, _) in page.cells.items():
+        cells[down][right] = value
+    return Grid(cells, PREVIOUS)
+
+
+def sheets() -> Sheets:
+    return as_sheets(tables()) | {PREVIOUS: cache(_last_quarter)}

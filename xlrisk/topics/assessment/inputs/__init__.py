@@ -1,0 +1,1 @@
+"""The assessment's assumptions, and the last report."""

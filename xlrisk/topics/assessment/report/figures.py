@@ -1,0 +1,22 @@
+"""The sheet with every figure by bank. The next report reads it, so its headers are part of the format."""
+
+import math
+
+from xlrisk.models.arrays import SYSTEM
+from xlrisk.report.content import Column, Row, Sheet, Table
+from xlrisk.report.formats import Format
+from xlrisk.topics.assessment.analysis.standings import Standings, shown
+from xlrisk.topics.assessment.inputs.record import KEY, NAME, unclear_header
+
+
+def sheet(standings: Standings) -> Sheet:
+    every = [each for each in standings.every if each.values]
+    doubted = [each for each in every if each.measure.unclear]
+    rows = []
+    for bank in standings.banks:
+        figures = (shown(each.values.get(bank, math.nan)) for each in every)
+        rows.append(Row([bank, *figures, *(int(each.is_unclear(bank)) for each in doubted)]))
+    rows.append(Row([SYSTEM, *(shown(each.measure.system) for each in every), *[None] * len(doubted)], "total"))
+    marks = (Column(unclear_header(each.header), Format.COUNT, "1 for yes") for each in doubted)
+    table = Table([Column(KEY), *(each.column for each in every), *marks], rows)
+    return Sheet(NAME, "Every figure by bank", standings.scope, [table], landscape=True, long=True)

@@ -1,0 +1,1 @@
+"""A banking system, and what every test on it adds to."""

@@ -1,0 +1,106 @@
+"""A banking system's tables, each read and checked once, when a test first needs it."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from xlrisk.errors import warn
+from xlrisk.functions.given import GivenTables
+from xlrisk.lazy import lazy
+from xlrisk.models.arrays import Flags, Floats
+from xlrisk.models.sensitivity import DEFAULT_RATES, Banks, Position, Rules, baseline, shocks, weakest
+from xlrisk.models.sensitivity.distribution import peer_groups
+from xlrisk.tables.cells import Grid, match_name, name_key
+from xlrisk.tables.units import check_same_unit
+from xlrisk.topics.banks.inputs import exposures, register
+from xlrisk.topics.banks.inputs.gaps import read_gaps
+from xlrisk.topics.banks.inputs.interbank import Claims, read_claims
+
+_IN_THE_BANKS_UNIT = ("sectors", "loans", "gaps", "interbank")
+
+
+class System(GivenTables):
+    def __init__(
+        self,
+        minimum: float,
+        rwa_effect: float,
+        use_surplus: bool = False,
+        lacking: Mapping[str, str] | None = None,
+        **tables: Grid | None,
+    ) -> None:
+        super().__init__(tables, lacking)
+        rates = register.read_rates(grid) if (grid := tables.get("rates")) else {}
+        self.rules = Rules(rates, minimum, rwa_effect, use_surplus)
+
+    def table(self, name: str) -> Grid:
+        grid = super().table(name)
+        if name in _IN_THE_BANKS_UNIT:
+            check_same_unit(grid, self.table("banks"))
+        return grid
+
+    @lazy
+    def banks(self) -> Banks:
+        banks = register.read_banks(self.table("banks"))
+        changed = [name for name, rate in self.rules.rates.items() if rate != DEFAULT_RATES[name]]
+        if banks.has_undivided_npl and "npl" not in changed and set(changed) - {"performing"}:
+            warn(
+                f"{self.table('rates').source}: the banks' NPLs are not divided into classes, so the rate for npl "
+                "applies to all of them."
+            )
+        return banks
+
+    @lazy
+    def baseline(self) -> Position:
+        return baseline(self.banks, self.rules)
+
+    @lazy
+    def total_assets(self) -> Floats | None:
+        return register.read_total_assets(self.table("banks"))
+
+    @lazy
+    def groups(self) -> dict[str, Flags]:
+        """The peer groups that the table of banks names, if any."""
+        labels = register.read_groups(self.table("banks"))
+        return {} if labels is None else peer_groups(labels, self.banks.rwa)
+
+    @lazy
+    def sectors(self) -> dict[str, Floats]:
+        return exposures.read_sectors(self.table("sectors"), self.banks)
+
+    @lazy
+    def borrowers(self) -> list[Floats]:
+        return shocks.rank_borrowers(self.banks, exposures.read_loans(self.table("loans"), self.banks), self.rules)
+
+    @lazy
+    def transitions(self) -> dict[str, dict[str, float]]:
+        return exposures.read_transitions(self.table("matrix"))
+
+    @lazy
+    def gap(self) -> Floats:
+        return read_gaps(self.table("gaps"), self.banks.names)
+
+    @lazy
+    def claims(self) -> Claims:
+        return read_claims(lambda: self.table("interbank"), self.table("banks"), self.banks.names)
+
+    @property
+    def interbank(self) -> Floats:
+        return self.claims.matrix
+
+    def sector(self, name: str, place: str = "argument sector") -> Floats:
+        return self.sectors[match_name(name, f"a sector in {self.table('sectors').source}", list(self.sectors), place)]
+
+    def choose_banks(self, entries: Sequence[str], position: Position, place: str) -> list[str]:
+        """The banks meant by names, by lists of names, or by 'weakest 5' (judged by `position`)."""
+        keys = set(map(name_key, self.banks.names))
+        chosen: list[str] = []
+        for entry in entries:
+            count = re.fullmatch(r"weakest ?(\d+)|(\d+) weakest", name_key(entry))
+            separator = next((mark for mark in ";," if mark in entry), None)
+            if name_key(entry) in keys or not (count or separator):
+                chosen.append(match_name(entry, "in the table of banks", self.banks.names, place))
+            elif count:
+                chosen += weakest(position, int(count[1] or count[2]))
+            else:
+                parts = [part.strip() for part in entry.split(separator) if part.strip()]
+                chosen += self.choose_banks(parts, position, place)
+        return list(dict.fromkeys(chosen))

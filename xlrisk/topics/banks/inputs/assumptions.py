@@ -1,0 +1,49 @@
+"""What every test on the register of banks assumes."""
+
+from dataclasses import dataclass
+
+from xlrisk.exercises.assumptions import TITLE, UNIT, Assumptions, assume, assume_as
+from xlrisk.tables.cells import Cell
+from xlrisk.tables.dates import from_serial
+from xlrisk.tables.numbers import MarkFinder
+from xlrisk.tables.values import SHARE, TEXT, Number
+from xlrisk.topics.banks.inputs.arguments import LOWER_BAND, MINIMUM, RWA_EFFECT, USE_SURPLUS
+
+
+@dataclass(frozen=True)
+class _DateOrText:
+    """An open workbook sends a date as its serial number."""
+
+    def parse(self, cell: Cell, mark: MarkFinder) -> str:
+        return TEXT.parse((from_serial(cell) or cell) if isinstance(cell, float) else cell, mark)
+
+    def __str__(self) -> str:
+        return "a date or text"
+
+
+@dataclass(frozen=True)
+class _Gdp(Number):
+    def parse(self, cell: Cell, mark: MarkFinder) -> float:
+        if not (value := super().parse(cell, mark)):
+            raise ValueError("GDP must be above zero, or left blank")
+        return value
+
+
+class BankAssumptions(Assumptions):
+    title: str | None = assume_as(TITLE)
+    as_of: str | None = assume("The date of the data.", _DateOrText())
+    unit: str | None = assume_as(UNIT)
+    gdp: float | None = assume("Annual GDP, in the unit of the amounts.", _Gdp(low=0, amount=True))
+    minimum: float = assume_as(MINIMUM)
+    lower_band: float = assume("The CAR that divides the two bands under the minimum.", SHARE, LOWER_BAND)
+    rwa_effect: float = assume_as(RWA_EFFECT)
+    use_surplus: bool = assume_as(USE_SURPLUS)
+
+
+class PeerGroupAssumptions(BankAssumptions):
+    large_share: float = assume(
+        "Without a column group: a bank is large from this share of the system's assets.", SHARE, 0.1
+    )
+    small_share: float = assume(
+        "Without a column group: a bank is small under this share of the system's assets.", SHARE, 0.02
+    )

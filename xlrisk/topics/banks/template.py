@@ -1,0 +1,90 @@
+"""The input sheets of the banks' tables."""
+
+from xlrisk.exercises.template import InputSheet
+from xlrisk.models.sensitivity import CLASSES
+from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Number
+
+_KINDS = {
+    **dict.fromkeys(("group", "borrower", "date"), TEXT),
+    **dict.fromkeys(("capital", "tier1", "fx_position"), SIGNED_AMOUNT),
+    "class": Choice("", CLASSES),
+    "scale": Number(),
+    "roa": Number(-1, 1, fraction=True),
+}
+
+BANKS_SHEET = InputSheet(
+    "Banks",
+    "Balance sheets",
+    "Needed: bank, capital, rwa (or car), provisions, and the five loan classes (or just loans and npl). Columns "
+    "are found by name.",
+    "The rest is optional. fx_position is the net long position; duration is the bonds' modified duration in years.",
+    AMOUNT,
+    _KINDS,
+)
+SECTORS_SHEET = InputSheet(
+    "Sectors",
+    "Loans by sector",
+    "A row for each bank and a column for each sector, in amounts.",
+    "Enter 0 where a bank has no such loans.",
+    AMOUNT,
+    _KINDS,
+    open_ended=True,
+)
+LOANS_SHEET = InputSheet(
+    "Loans",
+    "Large loans",
+    "A row for each loan. A borrower's loans are added up.",
+    "A blank class means performing.",
+    AMOUNT,
+    _KINDS,
+)
+MIGRATION_SHEET = InputSheet(
+    "Migration",
+    "Loan-class transition matrix",
+    "The share of the row's class that moves to the column's.",
+    "Each row adds up to 100%.",
+    SHARE,
+    _KINDS,
+)
+GAPS_SHEET = InputSheet(
+    "Gaps",
+    "Repricing gaps",
+    "Assets less liabilities that reprice in each bucket, not cumulative.",
+    "Name your own buckets, such as 0-1m or 31-90d. Those within a year count.",
+    SIGNED_AMOUNT,
+    _KINDS,
+    open_ended=True,
+)
+INTERBANK_SHEET = InputSheet(
+    "Interbank",
+    "Interbank loans",
+    "The row lends to the column. Banks are matched by name, in any order.",
+    "Enter 0 where there is no loan. With totals only, give bank, interbank_assets and interbank_liabilities.",
+    AMOUNT,
+    _KINDS,
+    open_ended=True,
+)
+HISTORY_SHEET = InputSheet(
+    "History",
+    "History for Z-scores",
+    "A row for each bank and month, quarter or year.",
+    "roa is the annualised return on assets.",
+    AMOUNT,
+    _KINDS,
+)
+RATES_SHEET = InputSheet(
+    "Rates",
+    "Provisioning rates",
+    "The provision required on each loan class.",
+    "npl is for loans not divided into classes.",
+    SHARE,
+    _KINDS,
+)
+MAPPING_SHEET = InputSheet(
+    "Mapping",
+    "Mapping (optional)",
+    "Lets Run read a return that you paste on a sheet of its own, in place of Banks. The live sheets ignore it.",
+    "A row for each field, with its label in the return. The row for the field bank has the header of the names.",
+    TEXT,
+    _KINDS,
+)

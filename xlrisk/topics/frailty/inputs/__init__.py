@@ -1,0 +1,1 @@
+"""The banks of the loan-loss simulation, and its settings."""

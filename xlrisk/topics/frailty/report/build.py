@@ -1,0 +1,185 @@
+"""The report on loan-loss frailty: its calculations, its findings and its method."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+
+from xlrisk.errors import ConvergenceError, InputError, MissingDataError, listing, warn
+from xlrisk.exercises.blocks import all_public
+from xlrisk.exercises.draft import Draft
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.leftovers import example_figures, is_example
+from xlrisk.exercises.spec import Inputs
+from xlrisk.exercises.wording import amount, counted, percent
+from xlrisk.report.content import Block, Chart, Column, Report, Row, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.measures import Question
+from xlrisk.report.public import Public, PublicText
+from xlrisk.tables.cells import Grid
+from xlrisk.topics.banks.inputs.panel import read_panel
+from xlrisk.topics.frailty import example
+from xlrisk.topics.frailty.analysis import FittedPanel, LossRisk, model_terms
+from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
+from xlrisk.topics.frailty.inputs.lenders import COLUMNS, warn_of_doubts
+from xlrisk.topics.frailty.report import sheets
+
+SIMULATION = "Failures and the size of the fund"
+
+_LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
+_PATHS_IN_TAIL = 50
+_PLAUSIBLE = 0.0001  # a bank that is safer fails only with the whole system, which tells little of the bank
+
+
+def _fitted(history: Grid, given: FrailtyAssumptions) -> FittedPanel:
+    try:
+        fitted = FittedPanel(history, None, given, annual=True)
+    except ConvergenceError as error:
+        raise MissingDataError(str(error)) from error
+    if not is_example(fitted.fit.banks, example.NAMES, history.source):
+        figures = [row[2:] for row in example.tables()["Loss history"]]
+        if place := example_figures(history, figures):
+            raise InputError(f"{place}: these are still the fictional example's figures; clear them")
+    if not fitted.months:
+        warn(f"{history.source} has numbered periods and no dates, so each period is taken to be a year.")
+    return fitted
+
+
+def _risk(banks: pd.DataFrame, given: FrailtyAssumptions, level: float, years: float) -> LossRisk:
+    columns = {name: banks[name].to_numpy(float) for name in COLUMNS}
+    return LossRisk(banks["bank"].tolist(), columns, level, years, given.paths, given.seed)
+
+
+def _fund_row(label: str, banks: pd.DataFrame, given: FrailtyAssumptions, level: float) -> list[float | str]:
+    tails = [_risk(banks, given, level, years).system for years in (1, given.years)]
+    loans = banks["loans"].sum() or float("nan")
+    amounts = [(float(tail.var.value), float(tail.es.value)) for tail in tails]
+    return [label, *(figure for var, es in amounts for figure in (var, var / loans, es))]
+
+
+def _fund(fitted: FittedPanel, banks: pd.DataFrame, given: FrailtyAssumptions) -> list[Block]:
+    level = given.level
+    levels = sorted({level, *(each for each in _LEVELS if round(given.paths * (1 - each)) >= _PATHS_IN_TAIL)})
+    measures = {"VaR, {}": Format.AMOUNT, "Share of loans": Format.FINE_PERCENT, "ES, {}": Format.AMOUNT}
+    spans = (sheets.span(1), sheets.span(given.years))
+    columns = [Column(name.format(span), shown) for span in spans for name, shown in measures.items()]
+    rows = [Row(_fund_row(percent(each), banks, given, each), "total" if each == level else "plain") for each in levels]
+    note = "VaR covers all losses beyond capital with that confidence. ES is the mean loss in the remaining cases."
+    by_level = Table([Column("Confidence"), *columns], rows, "The size of the fund", [note])
+    compared = Table(
+        [Column("Parameters"), *columns],
+        [
+            Row(_fund_row(label, each, given, level))
+            for label, each in (("Banks' own", banks), ("The system's", fitted.forecast(own=False)))
+        ],
+        f"How the fund at {percent(level)} depends on the fit",
+        ["Banks' own parameters rest on short histories. The gap between these rows shows how much that matters."],
+    )
+    chart = Chart("The fund by confidence level", "VaR", "line", by_level, [1, 4])
+    return all_public([by_level, chart, compared], Public(len(banks)))
+
+
+def _findings(given: FrailtyAssumptions, risks: Sequence[LossRisk]) -> Iterator[str]:
+    (year, prolonged), unit, level = risks, given.unit, percent(given.level)
+    var, es = float(year.system.var.value), amount(float(year.system.es.value), unit)
+    worst = percent(round(1 - given.level, 10))
+    if var:
+        yield PublicText(
+            f"A deposit insurance fund of {amount(var, unit)}, or {var / year.lenders.loans.sum():.2%} of loans, "
+            f"covers a year's loan losses beyond the banks' capital with {level} confidence (VaR). In the worst "
+            f"{worst} of years, those losses average {es} (ES)."
+        )
+    else:
+        yield PublicText(
+            f"With {level} confidence no bank's loan losses exceed its capital within a year, so a deposit insurance "
+            f"fund of that confidence needs nothing (VaR). In the worst {worst} of years, losses beyond capital "
+            f"average {es} (ES)."
+        )
+    yield PublicText(
+        f"If the loss rate persists for {sheets.span(given.years)} with no new capital, the fund needs "
+        f"{amount(float(prolonged.system.var.value), unit)}, and the ES is "
+        f"{amount(float(prolonged.system.es.value), unit)}."
+    )
+    banks = year.banks.set_index("bank")
+    if (added := banks["delta_covar"][banks["failure_probability"] >= _PLAUSIBLE]).gt(0).any():
+        frail, telling = banks["failure_probability"].idxmax(), added.idxmax()
+        chances = {bank: sheets.chance(float(each)) for bank, each in banks["failure_probability"].items()}
+        yield (
+            f"{frail} is the likeliest to fail within a year ({chances[frail]}). Among banks with a chance of "
+            f"{percent(_PLAUSIBLE)} or more, the failure of {telling} ({chances[telling]}) goes with the largest rise "
+            f"in the system's VaR: {amount(added.max(), unit)} (ΔCoVaR)."
+        )
+
+
+def _fit_finding(fitted: FittedPanel) -> str:
+    fit = fitted.fit
+    if not fit.system.delta:
+        return "The banks' unexpected losses show no common factor (delta is 0), so they are simulated as independent."
+    periods = fit.by_period()
+    doubt = "" if fit.delta_p_value < 0.05 else ", which is not significantly above 0"
+    return (
+        f"One factor common to all banks causes {fit.system.delta:.0%} of the variance of unexpected losses (delta)"
+        f"{doubt}. It was at its worst in {periods['period'].iloc[periods['factor'].argmin()]}."
+    )
+
+
+def _method(fitted: FittedPanel) -> list[str]:
+    fit, winsorised = fitted.fit, listing(map(str, fitted.fit.sample.winsorised))
+    return [
+        f'The method is that of Rösch and Scheule (2018), with the model "{fitted.model}". The loss rate is the '
+        f'column "{fit.sample.dependent}". If that is a stand-in, such as the NPL ratio, the results treat it as a '
+        "year's losses all the same.",
+        f"Rows that lack a term are left out. Winsorised: {winsorised or 'nothing'}. "
+        f"{counted(sum(map(bool, fit.own)), 'bank')} of {len(fit.banks):,} have parameters of their own, and the "
+        f"others the system's. The forecast is for the year after {fit.periods[-1]}.",
+        "A bank fails when its loss rate exceeds the expected one, which provisions cover, by more than its capital "
+        "ratio. The fund pays all of the excess, whether or not the deposits are insured. Only loan losses count, and "
+        "no bank brings another down.",
+        "Failure probabilities are exact. Standard errors of simulated figures cover the simulation alone, not the "
+        "estimation of its inputs. A history without a crisis understates the risk.",
+    ]
+
+
+def _offer_measures(draft: Draft, risk: LossRisk, period: object) -> None:
+    banks = risk.banks.set_index("bank")
+    chances = banks["failure_probability"]
+    meaning = f"The probability that loan losses exceed its capital in the year after {period}."
+    draft.rank_by("Loan-loss PD", Question.VULNERABILITY, meaning, Format.FINEST_PERCENT, chances)
+    meaning = f"The rise in the system's VaR if it fails, for banks with a chance of {percent(_PLAUSIBLE)} or more."
+    added = banks["delta_covar"].where(chances >= _PLAUSIBLE)
+    draft.rank_by("Loan-loss ΔCoVaR", Question.IMPORTANCE, meaning, Format.AMOUNT, added)
+
+
+def readings(inputs: Inputs) -> Readings:
+    given = FrailtyAssumptions.read(inputs.tables.get("assumptions"))
+    panel = read_panel(inputs.tables["history"]).panel
+    for name in dict.fromkeys(term.variable for term in model_terms(panel, given.model)):
+        yield name, partial(panel.variable, name)
+
+
+def build(inputs: Inputs) -> Report:
+    given = FrailtyAssumptions.read(inputs.tables.get("assumptions"))
+    fitted = _fitted(inputs.tables["history"], given)
+    draft = Draft("Frailty", inputs.title, given, len(fitted.fit.banks))
+    findings, overview, risks = list[str]([PublicText(_fit_finding(fitted))]), list[Block](), list[LossRisk]()
+    try:
+        banks = fitted.forecast()
+    except MissingDataError as error:
+        draft.not_run[SIMULATION] = str(error)
+    else:
+        warn_of_doubts(fitted.source, banks["bank"].tolist(), {name: banks[name].to_numpy(float) for name in COLUMNS})
+        risks = [_risk(banks, given, given.level, years) for years in (1, given.years)]
+        findings, overview = [*_findings(given, risks), *findings], _fund(fitted, banks, given)
+        _offer_measures(draft, risks[0], fitted.fit.periods[-1])
+        if len(banks) < draft.banks:
+            cover = f"These figures cover the {len(banks):,} of {draft.banks:,} banks with current data."
+            findings.insert(1, PublicText(cover))
+    failures = [sheets.failures(risk, given.level) for risk in risks] or [draft.lacking(SIMULATION)] * 2
+    details = [
+        draft.sheet("Failures in a year", "Failures and systemic risk within a year", failures[0]),
+        draft.sheet("Prolonged losses", f"If the loss rate persists for {sheets.span(given.years)}", failures[1]),
+        draft.sheet("Frailty fit", "The model of loss rates", sheets.model(fitted)),
+        draft.sheet("Frailty by bank", "Each bank's parameters", sheets.parameters(fitted), landscape=True),
+        draft.sheet("Frailty by year", "The systemic factor, and fitted and realised losses", sheets.by_year(fitted)),
+    ]
+    return draft.finish(findings, overview, details, _method(fitted), inputs.warnings)

@@ -1,0 +1,123 @@
+"""The tables and charts of Rösch and Scheule's Tables 3 to 6 and Figures 3 to 6."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from xlrisk.exercises.blocks import MOST_BARS, table_of
+from xlrisk.exercises.wording import percent
+from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.public import Public
+from xlrisk.topics.frailty.analysis import FittedPanel, LossRisk, spread_of
+
+_RARE = 0.00005  # a probability that would show as 0.00%
+_MEASURES = {"covar": "CoVaR", "coes": "CoES", "delta_covar": "ΔCoVaR", "delta_coes": "ΔCoES"}
+_SPREAD = {"mean": "Mean", "p1": "P1", "p25": "P25", "p50": "Median", "p75": "P75", "p99": "P99"}
+
+
+def span(years: float) -> str:
+    return f"{years:g} year{'s' * (years != 1)}"
+
+
+def chance(probability: float) -> str:
+    return "under 0.01%" if 0 < probability < _RARE else f"{probability:.2%}"
+
+
+def _across_banks(frame: pd.DataFrame, header: str, shown: Format, title: str) -> Table:
+    columns = {"measure": Column(header), **{name: Column(label, shown) for name, label in _SPREAD.items()}}
+    return table_of(spread_of(frame), columns | {"banks": Column("Banks", Format.COUNT)}, title)
+
+
+def failures(risk: LossRisk, level: float) -> list[Block]:
+    banks, system = risk.banks.assign(loans=risk.lenders.loans), risk.system
+    banks["shown"] = [chance(each) if 0 < each < _RARE else each for each in banks["failure_probability"]]
+    columns = {
+        "bank": Column("Bank"),
+        "loans": Column("Loans", Format.AMOUNT),
+        "shown": Column("Failure probability", Format.FINE_PERCENT),
+        **{name: Column(label, Format.AMOUNT, "If the bank fails") for name, label in _MEASURES.items()},
+        **{
+            f"{name}_std_error": Column(_MEASURES[name], Format.AMOUNT, "Standard errors") for name in ("covar", "coes")
+        },
+    }
+    notes = [
+        "CoVaR and CoES are the system's VaR and ES given that the bank fails, and Δ is what that adds to them. They "
+        "are blank for a bank that cannot fail. A safe bank may have a high CoVaR, as it fails only in the worst years."
+    ]
+    rows = [
+        Row([name, float(each.value), float(each.std_error)]) for name, each in (("VaR", system.var), ("ES", system.es))
+    ]
+    amounts = [Column(f"At {percent(level)}"), Column("Amount", Format.AMOUNT), Column("Standard error", Format.AMOUNT)]
+    whole = Table(amounts, rows, "The system", public=Public(len(banks)))
+    blocks: list[Block] = [whole, table_of(banks, columns, "Each bank", notes)]
+    able = banks.dropna(subset="covar")
+    if able.empty:
+        return blocks
+    spread = _across_banks(able[list(_MEASURES)].rename(columns=_MEASURES), "Measure", Format.AMOUNT, "Across banks")
+    chances = spread_of(able[["failure_probability"]]).iloc[0, 1:-1].tolist()
+    spread = replace(spread, rows=[Row(["Failure probability", *chances], format=Format.FINE_PERCENT), *spread.rows])
+    top = table_of(
+        able.nlargest(MOST_BARS, "delta_covar"),
+        {"bank": Column("Bank"), "delta_covar": Column("ΔCoVaR", Format.AMOUNT)},
+        "The highest ΔCoVaR",
+    )
+    return [*blocks, spread, Chart("What a bank's failure adds to the system's VaR", "ΔCoVaR", "bar", top, [1]), top]
+
+
+def model(fitted: FittedPanel) -> list[Block]:
+    fit, shown = fitted.fit, Format.FINE_DECIMAL
+    rows = [Row(values) for values in fit.estimate(fit.system).to_frame().itertuples(index=False)]
+    rows.append(Row(["rho", fit.system.rho, fit.system.rho_std_error]))
+    rows.append(Row(["delta", fit.system.delta, fit.system.delta_std_error, fit.delta_p_value]))
+    used = fit.sample.used
+    notes = [
+        f"{used.sum():,} observations of {used.any(axis=1).sum():,} banks in {used.any(axis=0).sum():,} years. L. is a "
+        "year's lag, and the lagged loss rate enters as its probit.",
+        "rho measures how far a bank's loss rate strays from its forecast, and delta is the share of that which is "
+        "common to all banks. The p-value of delta is from a likelihood-ratio test.",
+    ]
+    columns = [Column("Term"), *(Column(name, shown) for name in ("Estimate", "Standard error", "p-value"))]
+    own = fitted.own_parameters()
+    banks: Block = Paragraph("No bank has enough years for parameters of its own.", "note")
+    if not own.empty:
+        banks = _across_banks(own, "Term", shown, "Banks' own parameters")
+    return [Table(columns, rows, "The system", notes, Public(int(used.any(axis=1).sum()))), banks]
+
+
+def parameters(fitted: FittedPanel) -> list[Block]:
+    fit, banks, shown = fitted.fit, fitted.banks(), Format.FINE_DECIMAL
+    columns = {
+        "bank": Column("Bank"),
+        "parameters": Column("Parameters"),
+        "periods": Column("Years", Format.COUNT),
+        "expected_loss_rate": Column("Expected loss rate", Format.FINE_PERCENT),
+    }
+    for name in ("rho", "delta"):
+        columns |= {name: Column("Estimate", shown, name), f"{name}_std_error": Column("Standard error", shown, name)}
+    for at, term in enumerate(fit.estimate(fit.system).labels):
+        banks[f"term {at}"] = [(each or fit.system).coefficients[at] for each in fit.own]
+        columns[f"term {at}"] = Column(term, shown, "Coefficients")
+    note = (
+        f"The expected loss rate is for the year after {fit.periods[-1]}. An estimate at a bound has no standard error."
+    )
+    return [table_of(banks, columns, notes=[note])]
+
+
+def by_year(fitted: FittedPanel) -> list[Block]:
+    columns = {
+        "period": Column("Year"),
+        "banks": Column("Banks", Format.COUNT),
+        "fitted": Column("Fitted", Format.FINE_PERCENT, "Mean loss rate"),
+        "realised": Column("Realised", Format.FINE_PERCENT, "Mean loss rate"),
+        "factor": Column("Estimate", Format.FINE_DECIMAL, "Systemic factor"),
+        "std_error": Column("Standard error", Format.FINE_DECIMAL, "Systemic factor"),
+    }
+    note = "Fitted rates use the system's parameters and the year before. The factor is negative in a bad year."
+    years = fitted.fit.by_period()
+    table = replace(table_of(years, columns, notes=[note]), public=Public(years["banks"].tolist()))
+    return [
+        Chart("Fitted and realised loss rates", "Mean of the banks", "line", table, [2, 3]),
+        Chart("The systemic factor", "Standard deviations; negative is bad", "line", table, [4]),
+        table,
+    ]

@@ -1,0 +1,1 @@
+"""From macro scenarios and loan books to losses, capital and spillovers."""

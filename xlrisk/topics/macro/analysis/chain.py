@@ -1,0 +1,151 @@
+"""The stress test's macro scenarios and CoStress, as far as the data allows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+
+import pandas as pd
+
+from xlrisk.errors import MissingDataError, listing, warn
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.wording import counted, percent
+from xlrisk.lazy import lazy
+from xlrisk.models.arrays import Floats
+from xlrisk.models.costress import ConditionalVar, CoStress
+from xlrisk.models.costress.indicator import OWN
+from xlrisk.models.macro import Book, MacroStress, macro_stress
+from xlrisk.tables.cells import Grid, name_key
+from xlrisk.tables.table import Table
+from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
+from xlrisk.topics.banks.analysis.system import System
+from xlrisk.topics.banks.inputs.panel import History, read_panel
+from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress
+from xlrisk.topics.macro.analysis.losses import baseline_name, books
+from xlrisk.topics.macro.analysis.satellites import Projection, Satellites
+from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
+from xlrisk.topics.macro.inputs.satellites import read_macro_scenarios
+
+SATELLITES, MACRO_SCENARIOS = "Satellite models", "Macro scenarios"
+COSTRESS, CONDITIONAL_VAR = "CoStress", "Conditional VaR"
+
+
+class MacroChain:
+    """After `run`, each result is there, or None if its test was not run."""
+
+    def __init__(self, system: System, given: MacroAssumptions) -> None:
+        self._system, self._given, self._no_macro = system, given, ""
+        self.satellites: Satellites | None = None
+        self.projection: Projection | None = None
+        self.stress: MacroStress | None = None
+        self.costress: CoStress | None = None
+        self.coefficients: pd.DataFrame | None = None
+        self.conditional: tuple[ConditionalVar, Floats] | None = None
+
+    def _macro_table(self) -> Grid | None:
+        """The panel may hold the macro variables itself."""
+        try:
+            return Table(self._system.table("macro"), None).grid
+        except MissingDataError as error:
+            self._no_macro = f". {error}"
+            return None
+
+    @lazy
+    def _history(self) -> History:
+        history = read_panel(self._system.table("panel"), self._macro_table(), fractions=True)
+        units, banks = history.panel.units, self._system.banks.names
+        shared = set(map(name_key, units)) & set(map(name_key, banks))
+        if not shared:
+            raise MissingDataError(f"{history.source} is about other banks ({listing(units, most=2)})")
+        if others := [name for name in units if name_key(name) not in shared]:
+            warn(f"{history.source} has {listing(others)}, unlike the table of banks. The regressions use them too.")
+        if absent := [name for name in banks if name_key(name) not in shared]:
+            warn(f"{history.source} has no rows for {listing(absent)}.")
+        return history
+
+    @lazy
+    def _books(self) -> list[Book]:
+        given = self._given
+        return books(self._system, given.loan_lgd, given.pd_volatility, given.other_loans, forgiving=True)
+
+    @contextmanager
+    def _needing_macro(self) -> Iterator[None]:
+        """If a variable is not found, say too why there is no table of macro variables."""
+        try:
+            yield
+        except MissingDataError as error:
+            raise MissingDataError(f"{error}{self._no_macro}".replace("?.", "?")) from error
+
+    @lazy
+    def _models(self) -> Satellites:
+        history, table = self._history, self._system.table("satellites")
+        with self._needing_macro():
+            return Satellites(history, table)
+
+    @lazy
+    def _spillovers(self) -> CoStress:
+        given, history = self._given, self._history
+        place = given.place("common_factor") or "The assumption common_factor"
+        settings = given.costress_quantile, given.factor_growth, given.factor_tail
+        with self._needing_macro():
+            return run_costress(history, given.common_factor, place, *settings)
+
+    def _project(self) -> None:
+        system, given, models = self._system, self._given, self._models
+        table = system.table("macro_scenarios")
+        projection = Projection(models, table, given.satellite_method, given.common_rise)
+        outlooks = projection.outlooks(system.banks.names)
+        priced = baseline_name(list(outlooks), table.source, given.baseline, given.place("baseline"))
+        if len(outlooks) == 1:
+            warn(f"{table.source} has no scenario besides the baseline, which leaves every CAR unchanged.")
+        settings = given.macro_level, given.expense_ratio, system.rules
+        self.projection, self.stress = projection, macro_stress(system.banks, self._books, outlooks, priced, *settings)
+
+    @property
+    def p_values(self) -> dict[str, float]:
+        """Of each bank's own coefficient in its CoStress regression."""
+        rows = [] if self.coefficients is None else self.coefficients[["bank", "term", "p_value"]].to_numpy().tolist()
+        return {bank: p_value for bank, term, p_value in rows if term == OWN}
+
+    def _read_scenarios(self) -> None:
+        terms = [term for each in self._models.specifications for term in (each.dependent, *each.terms)]
+        read_macro_scenarios(self._system.table("macro_scenarios"), self._history, {term.variable for term in terms})
+
+    def readings(self) -> Readings:
+        yield "panel", lambda: self._history
+        yield "satellite models", lambda: self._models
+        yield "macro scenarios", self._read_scenarios
+        if self._system.given("macro_scenarios") or self._system.given("panel"):
+            yield "PDs and ratings", lambda: self._books
+
+    def run(self, attempt: Callable[[str], AbstractContextManager[None]]) -> None:
+        given = self._given
+        with attempt(SATELLITES):
+            self.satellites = self._models
+        with attempt(MACRO_SCENARIOS):
+            self._project()
+        with attempt(COSTRESS):
+            self.costress = self._spillovers
+            self.coefficients = self.costress.coefficients(given.bootstrap_paths, given.bootstrap_seed)
+        with attempt(CONDITIONAL_VAR):
+            data = self._spillovers, self._history, self._system.banks, self._books
+            self.conditional = run_conditional_var(*data, given.conditional_level, given.conditional_banks)
+
+
+@dataclass(kw_only=True)
+class MacroResults(BankResults):
+    assumptions: MacroAssumptions
+    macro: MacroChain
+
+
+def add_macro_tests(results: MacroResults) -> None:
+    chain = results.macro
+    chain.run(results.attempt)
+    if stress := chain.stress:
+        years = counted(stress.spreads.shape[1], "year")
+        note = (
+            f"After {years}, in each of which banks earn the spread that they set for the baseline and lose their "
+            f"{percent(stress.level)} VaR. The sheet Macro results has the steps."
+        )
+        for name, each in list(stress.scenarios.items())[1:]:
+            label = f"{name} (macro)" if any(name == outcome.label for outcome in results.outcomes) else name
+            results.add(MACRO_SCENARIOS, label, each.positions[-1], note, SCENARIO)

@@ -1,0 +1,5 @@
+"""The worksheet functions of credit portfolios, regressions, macro scenarios and CoStress."""
+
+from xlrisk.topics.macro.functions import costress, credit_risk, regressions, scenarios
+
+FUNCTIONS = (*credit_risk.FUNCTIONS, *regressions.FUNCTIONS, *scenarios.FUNCTIONS, *costress.FUNCTIONS)

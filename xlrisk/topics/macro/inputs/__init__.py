@@ -1,0 +1,1 @@
+"""Loan portfolios, ratings, satellite equations and macro scenarios."""

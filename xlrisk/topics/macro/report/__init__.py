@@ -1,0 +1,1 @@
+"""The stress test's sheets on the macro scenarios and CoStress."""

@@ -1,0 +1,1 @@
+"""Market-based measures over time, for formulas and for the report alike."""

@@ -1,0 +1,156 @@
+"""Everything that the report shows, calculated once."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from xlrisk.errors import ConvergenceError, MissingDataError, listing, warn
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.spec import Inputs
+from xlrisk.models.market import History
+from xlrisk.tables.cells import Grid
+from xlrisk.tables.series import open_series
+from xlrisk.tables.table import EmptyTableError
+from xlrisk.topics.market import example
+from xlrisk.topics.market.analysis.histories import monthly_history, weekly_history
+from xlrisk.topics.market.analysis.tail_risk import TailRisk
+from xlrisk.topics.market.inputs import SHEETS
+from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
+from xlrisk.topics.market.inputs.lists import read_episodes
+from xlrisk.topics.market.inputs.series import MarketTables, bank_columns
+
+MONTHLY = "Crisis indices and expected shortfall"
+WEEKLY = "Distress insurance premium"
+ACTUARIAL = "Actuarial premium"
+TAILS, SRISK = "MES, SRISK and ΔCoVaR", "SRISK"
+
+
+@dataclass
+class Results:
+    """`monthly`, `weekly` and `tails` are None if they are in `not_run`."""
+
+    title: str
+    assumptions: MarketAssumptions
+    tables: MarketTables
+    episodes: dict[str, tuple[date, date]]
+    monthly: History | None = None
+    weekly: History | None = None
+    tails: History | None = None
+    market_name: str = ""
+    dcc: tuple[float, float] | None = None
+    not_run: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return self.assumptions.crisis_shares
+
+    @property
+    def main_share(self) -> float:
+        return self.shares[len(self.shares) // 2]
+
+    def during(self, system: pd.DataFrame, episode: str) -> pd.DataFrame:
+        start, end = self.episodes[episode]
+        return system[system["date"].between(start.isoformat(), end.isoformat())]
+
+
+def _is_empty(grid: Grid) -> bool:
+    try:
+        open_series(grid)
+    except EmptyTableError:
+        return True
+    return False
+
+
+def _without_leftovers(tables: dict[str, Grid], lacking: dict[str, str]) -> dict[str, Grid]:
+    """Beside real banks, a sheet that still ends with the template's fictional figures must not count."""
+    banks = {
+        bank for table in ("liabilities", "book_assets") if table in tables for bank in bank_columns(tables[table])
+    }
+    if banks <= set(example.NAMES):
+        return tables
+    if mixed := [bank for bank in example.NAMES if bank in banks]:
+        warn(f"The books still have the fictional example's {listing(mixed)}.")
+    endings = {name: rows[1:][-3:] for name, rows in example.tables().items()}
+    unchanged = [
+        table
+        for table, grid in tables.items()
+        if table != "assumptions" and (rows := endings.get(SHEETS[table][0])) and grid.ends_with(rows)
+    ]
+    if not unchanged:
+        return tables
+    warn(f"Not used, as they still hold the fictional example: {listing((tables[t].source for t in unchanged), 20)}.")
+    lacking |= {table: f"{tables[table].source} still holds the fictional example" for table in unchanged}
+    return {table: grid for table, grid in tables.items() if table not in unchanged}
+
+
+def _usable(inputs: Inputs) -> tuple[dict[str, Grid], dict[str, str]]:
+    empty = [table for table, grid in inputs.tables.items() if _is_empty(grid)]
+    lacking = dict(inputs.lacking) | {table: f"{inputs.tables[table].source} is empty" for table in empty}
+    grids = _without_leftovers({table: grid for table, grid in inputs.tables.items() if table not in empty}, lacking)
+    return grids, lacking
+
+
+def readings(inputs: Inputs) -> Readings:
+    grids, lacking = _usable(inputs)
+    given = MarketAssumptions.read(grids.get("assumptions"))
+    tables = MarketTables(grids, given.exclude, lacking, given.market)
+    for name in ("liabilities", "market_caps", "returns", "spreads"):
+        yield name.replace("_", " "), partial(getattr, tables, name)
+    for table, name in {
+        "risk_free": "rates",
+        "groups": "groups",
+        "recovery": "recoveries",
+        "physical_pd": "physical_pds",
+    }.items():
+        if table in grids:
+            yield SHEETS[table][0], partial(getattr, tables, name)
+    if given.market:
+        yield "market index", partial(TailRisk, tables, given)
+    if "episodes" in grids:
+        yield "episodes", partial(read_episodes, grids["episodes"])
+
+
+def _add_tails(results: Results) -> None:
+    risk = TailRisk(results.tables, results.assumptions)
+    banks = risk.mes.merge(risk.delta_covar.drop(columns="observations"), on=["bank", "date"])
+    try:
+        banks = banks.merge(risk.srisk.drop(columns="beta"), "left", on=["bank", "date"])
+    except MissingDataError as error:
+        results.not_run[SRISK] = str(error)
+    dates: list[dict[str, list[dict[str, object]]]] = [
+        {"system": [{"date": day}], "banks": [{name: rows[name] for name in rows.columns}], "groups": []}
+        for day, rows in banks.groupby("date")
+    ]
+    results.tails, results.market_name = History(dates, risk.returns.columns, ()), risk.market_name
+
+
+def calculate(inputs: Inputs) -> Results:
+    """A part that lacks data, or whose fit fails, is listed as not run. Wrong data stops the whole run."""
+    grids, lacking = _usable(inputs)
+    given = MarketAssumptions.read(grids.get("assumptions"))
+    episodes = read_episodes(grids["episodes"]) if "episodes" in grids else {}
+    results = Results(
+        given.title or inputs.title, given, MarketTables(grids, given.exclude, lacking, given.market), episodes
+    )
+    try:
+        results.monthly = monthly_history(results.tables, given)
+    except MissingDataError as error:
+        results.not_run[MONTHLY] = str(error)
+    try:
+        results.weekly, results.dcc = weekly_history(results.tables, given)
+    except (MissingDataError, ConvergenceError) as error:
+        results.not_run[WEEKLY] = str(error)
+    if not (results.monthly or results.weekly):
+        raise MissingDataError("\n".join(dict.fromkeys(results.not_run.values())))
+    try:
+        _add_tails(results)
+    except MissingDataError as error:
+        results.not_run[TAILS] = str(error)
+    if results.weekly and results.weekly.system["actuarial"].isna().all():
+        results.not_run[ACTUARIAL] = (
+            "No week has a physical PD for every bank, from the sheet Physical PD or else from enough months of Market "
+            "caps"
+        )
+    return results

@@ -1,0 +1,5 @@
+"""The worksheet functions of the market-based measures."""
+
+from xlrisk.topics.market.functions import determinants, dip, histories, lehar, tail_risk
+
+FUNCTIONS = (*lehar.FUNCTIONS, *dip.FUNCTIONS, *histories.FUNCTIONS, *tail_risk.FUNCTIONS, *determinants.FUNCTIONS)

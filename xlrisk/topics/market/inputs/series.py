@@ -1,0 +1,203 @@
+"""A system's market and book series, each read once and matched to the others by bank."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from xlrisk.errors import InputError, MissingDataError, listing, warn
+from xlrisk.functions.given import GivenTables
+from xlrisk.lazy import lazy
+from xlrisk.models import market
+from xlrisk.tables.cells import Grid, match_name, name_key, word_key
+from xlrisk.tables.series import open_series, read_series
+from xlrisk.tables.values import INTEREST_RATE, SHARE, SIGNED_AMOUNT, Number
+from xlrisk.topics.market.inputs import quotes
+from xlrisk.topics.market.inputs.banks import warn_of_high_rates, warn_of_units
+from xlrisk.topics.market.inputs.lists import read_market_groups
+
+_RATE_COLUMNS = dict.fromkeys(("rf", "rate", "riskfree", "riskfreerate"), INTEREST_RATE)
+
+
+def _rate_column(frame: pd.DataFrame) -> str | None:
+    return next((str(name) for name in frame if word_key(str(name)) in _RATE_COLUMNS), None)
+
+
+class MarketTables(GivenTables):
+    """The books say which banks there are. `exclude` names, between semicolons, those to leave out. `index` is
+    the column of a market index, which is no bank.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, Grid | None],
+        exclude: str | None = None,
+        lacking: Mapping[str, str] | None = None,
+        index: str | None = None,
+    ) -> None:
+        super().__init__(tables, lacking)
+        self._exclude, self._index = exclude or "", index or ""
+
+    def _matched(self, frame: pd.DataFrame, name: str, banks: Sequence[str], known: Collection[str]) -> pd.DataFrame:
+        """The columns of `banks`, spelt as there. A column that is not `known` gets a warning."""
+        source, columns = self.table(name).source, {name_key(str(column)): column for column in frame}
+        found = {bank: columns[name_key(bank)] for bank in banks if name_key(bank) in columns}
+        if not found:
+            raise MissingDataError(f"{source} is about other banks ({listing(map(str, frame), most=2)}) than the books")
+        keys = set(map(name_key, known))
+        if strangers := [str(column) for key, column in columns.items() if key not in keys]:
+            warn(f"{source}: {listing(strangers)} left out, as {self._books_source} has no such bank.")
+        if absent := [bank for bank in banks if bank not in found]:
+            warn(f"{source} has no column for {listing(absent)}; results that need one leave such a bank out.")
+        return frame[list(found.values())].set_axis(list(found), axis=1)
+
+    @property
+    def has_books(self) -> bool:
+        return self.given("liabilities") or self.given("book_assets")
+
+    def _kept(self, every: list[str], source: str) -> list[str]:
+        names = filter(None, map(str.strip, self._exclude.split(";")))
+        left_out = {match_name(name, f"a bank in {source}", every, "exclude") for name in names}
+        if left_out and left_out == set(every):
+            raise InputError("exclude: this leaves no bank")
+        return [bank for bank in every if bank not in left_out]
+
+    def _by_bank(self, frame: pd.DataFrame, name: str) -> pd.DataFrame:
+        return self._matched(frame, name, self.banks, [*self._books.columns, self._index])
+
+    def by_bank(self, frame: pd.DataFrame, name: str) -> pd.DataFrame:
+        """For measures that can do without books: every column is then a bank."""
+        if self.has_books:
+            return self._by_bank(frame, name)
+        return frame[self._kept(list(frame.columns), self.table(name).source)]
+
+    def weights(self, banks: Sequence[str]) -> pd.DataFrame:
+        """The market values of these banks, with or without books."""
+        if self.has_books:
+            return self.market_caps
+        grid = self.table("market_caps")
+        caps = {name_key(str(name)): column for name, column in read_series(grid, quotes.QUOTE).items()}
+        if absent := [bank for bank in banks if name_key(bank) not in caps]:
+            raise MissingDataError(
+                f"{grid.source} has no column for {listing(absent)}; name an index as market, or exclude it"
+            )
+        return quotes.clean_prices(pd.DataFrame({bank: caps[name_key(bank)] for bank in banks}), grid.source)
+
+    @property
+    def _books_source(self) -> str:
+        return self.table("liabilities" if self.given("liabilities") else "book_assets").source
+
+    @lazy
+    def _books(self) -> pd.DataFrame:
+        """Liabilities if they are given, or else assets."""
+        books = read_series(self.table("liabilities" if self.given("liabilities") else "book_assets"), quotes.QUOTE)
+        if len(books) > 1 and (market.dates_of(books).day == 1).all():
+            warn(
+                f"{self._books_source}: every date is the first of a month, and the figures are used from that day. "
+                "If they are for the period that starts then, date them at its end."
+            )
+        return books
+
+    @lazy
+    def banks(self) -> list[str]:
+        return self._kept(list(self._books.columns), self._books_source)
+
+    @lazy
+    def book_equity(self) -> pd.DataFrame:
+        equity = self._by_bank(read_series(self.table("book_equity"), SIGNED_AMOUNT), "book_equity")
+        if negative := [str(bank) for bank in equity if (equity[bank] < 0).any()]:
+            warn(
+                f"{self.table('book_equity').source}: book equity is at times negative for {listing(negative)}. Such a "
+                "bank stays in the system, and may dominate a result; exclude leaves it out."
+            )
+        return equity
+
+    @lazy
+    def liabilities(self) -> pd.DataFrame:
+        """0 from the date at which a bank's books are 0, and NaN where they are not given."""
+        books = self._books[self.banks]
+        if not self.given("liabilities"):
+            assets, equity = books, self.book_equity.reindex(index=books.index, columns=self.banks)
+            books, source = (assets - equity).mask(assets == 0, 0.0), self.table("book_equity").source
+            for bank in self.banks:
+                if (wrong := (assets[bank] > 0) & (books[bank] <= 0)).any():
+                    raise InputError(
+                        f"{source}: on {quotes.when(wrong.idxmax())} the equity of {bank} is not below its assets; "
+                        "check that both are in the same unit"
+                    )
+            if not (books > 0).to_numpy().any():
+                raise InputError(f"{source} has no date in common with {self._books_source}")
+        after_end = "leave at a 0; after a blank, their last figures serve while they are quoted, up to 18 months"
+        quotes.describe_coverage(books.where(books > 0), self._books_source, after_end)
+        return books
+
+    @lazy
+    def market_caps(self) -> pd.DataFrame:
+        grid = self.table("market_caps")
+        caps = quotes.clean_prices(self._by_bank(read_series(grid, quotes.QUOTE), "market_caps"), grid.source)
+        debt = market.booked(self.liabilities[caps.columns], market.dates_of(caps))
+        warn_of_units(caps.to_numpy(), debt.to_numpy(), f"{grid.source} and {self._books_source}")
+        return caps
+
+    @lazy
+    def returns(self) -> pd.DataFrame:
+        """From returns or prices if there are any, and else from market values."""
+        if self.given("returns"):
+            grid = self.table("returns")
+            return quotes.clean_returns(self._by_bank(read_series(grid, Number()), "returns"), grid.source)
+        if self.given("market_caps") and not self.given("prices"):
+            warn("Without share prices, correlations come from market values, in which a share issue is a return.")
+            return market.log_returns(self.market_caps)
+        grid = self.table("prices")
+        prices = self._by_bank(read_series(grid, quotes.QUOTE), "prices")
+        return market.log_returns(quotes.clean_prices(prices, grid.source))
+
+    @lazy
+    def _cds(self) -> pd.DataFrame:
+        return read_series(self.table("cds"), quotes.QUOTE, True, **_RATE_COLUMNS)
+
+    @lazy
+    def spreads(self) -> pd.DataFrame:
+        spreads = self._cds.drop(columns=_rate_column(self._cds) or [])
+        return quotes.clean_spreads(self._by_bank(spreads, "cds"), self.table("cds").source)
+
+    @lazy
+    def rates(self) -> pd.Series | None:
+        """The table of risk-free rates, or else such a column beside the CDS spreads."""
+        if self.given("risk_free"):
+            grid = self.table("risk_free")
+            frame = read_series(grid, Number(), True, **_RATE_COLUMNS)
+            if not _rate_column(frame):
+                raise InputError(f'{grid.source} has no column "rate"')
+        elif self.given("cds"):
+            grid, frame = self.table("cds"), self._cds
+        else:
+            return None
+        if not (name := _rate_column(frame)) or frame[name].isna().all():
+            return None
+        warn_of_high_rates(frame[name].to_numpy(), grid.source)
+        return frame[name]
+
+    @lazy
+    def groups(self) -> dict[str, list[str]]:
+        if not self.given("groups"):
+            return {}
+        groups = read_market_groups(self.table("groups"), list(self._books.columns), self._books_source)
+        kept = {group: [bank for bank in members if bank in self.banks] for group, members in groups.items()}
+        return {group: members for group, members in kept.items() if members}
+
+    @lazy
+    def recoveries(self) -> pd.DataFrame | None:
+        return read_series(self.table("recovery"), SHARE) if self.given("recovery") else None
+
+    @lazy
+    def physical_pds(self) -> pd.DataFrame | None:
+        if not self.given("physical_pd"):
+            return None
+        pds = self._by_bank(read_series(self.table("physical_pd"), SHARE), "physical_pd")
+        if (typical := pds.median().median()) > 0.05:
+            warn(f"{self.table('physical_pd').source}: the typical PD is {typical:.0%}; check that PDs are fractions.")
+        return pds
+
+
+def bank_columns(grid: Grid) -> Iterable[str]:
+    return open_series(grid)[0].labelled_columns().values()

@@ -1,0 +1,100 @@
+"""Pieces that several sheets of the report use."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from xlrisk.exercises.wording import counted
+from xlrisk.models.market import History
+from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.public import Public, PublicText
+from xlrisk.tables.dates import to_serial
+from xlrisk.topics.market.analysis.results import Results
+
+BASIS_POINTS = 1e4
+
+
+def span(history: History, period: str) -> str:
+    dates = history.system["date"]
+    return f"{counted(len(dates), period)} from {dates.iloc[0]} to {dates.iloc[-1]}"
+
+
+def scope(results: Results, history: History | None = None, period: str = "") -> str:
+    """A sheet's subtitle: which banks, when, and in what unit."""
+    histories = [history] if history else [each for each in (results.monthly, results.weekly) if each]
+    parts = [counted(len({bank for each in histories for bank in each.banks["bank"]}), "bank")]
+    parts += [span(history, period)] if history else []
+    return " · ".join([*parts, f"amounts in {results.assumptions.unit or 'the unit of the input'}"])
+
+
+def public(results: Results, history: History) -> Public:
+    """The mark of a timeline that has the system and its groups only."""
+    dates, rows = history.system["date"], history.banks
+
+    def sizes(banks: Sequence[str]) -> list[int]:
+        return rows["date"][rows["bank"].isin(banks)].value_counts().reindex(dates, fill_value=0).tolist()
+
+    return Public(sizes(results.tables.banks), {name: sizes(banks) for name, banks in results.tables.groups.items()})
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    axis: str
+    columns: range
+
+
+class Timeline:
+    """A table with a row for each date, below its charts."""
+
+    def __init__(self, history: History) -> None:
+        self._dates = pd.Index(history.system["date"])
+        self._groups = set(history.groups.get("group", ()))
+        self._columns = [Column("Date", Format.DATE)]
+        self._values: list[list[float]] = []
+        self._panels: list[_Panel] = []
+
+    def add(self, group: str, series: pd.DataFrame, shown: Format, chart: str = "", axis: str = "") -> None:
+        """`series` is indexed by date. Its empty columns are left out, and the others are drawn if `chart` is given."""
+        first = len(self._columns)
+        for name, values in series.reindex(self._dates).dropna(axis=1, how="all").items():
+            self._columns.append(Column(str(name), shown, group, str(name) if name in self._groups else ""))
+            self._values.append(values.tolist())
+        if chart and len(self._columns) > first:
+            self._panels.append(_Panel(chart, axis, range(first, len(self._columns))))
+
+    def blocks(self, *notes: str, public: Public | None = None) -> list[Block]:
+        serials = [to_serial(date.fromisoformat(day)) for day in self._dates]
+        rows = [Row(values) for values in zip(serials, *self._values, strict=True)]
+        table = Table(self._columns, rows, public=public)
+        charts = [Chart(panel.title, panel.axis, "line", table, panel.columns) for panel in self._panels]
+        return [*(Paragraph(PublicText(note) if public else note, "note") for note in notes), *charts, table]
+
+
+def picked(history: History, **headers: str) -> pd.DataFrame:
+    """Columns of the system's table, by date and under these headers."""
+    return history.system.set_index("date")[list(headers)].rename(columns=headers)
+
+
+def with_system(history: History, of_groups: str, of_system: pd.DataFrame) -> pd.DataFrame:
+    """The system comes last, so that a group has one colour in every chart."""
+    return pd.concat([history.by_date("group", of_groups), of_system], axis=1)
+
+
+@dataclass(frozen=True)
+class HistorySheet:
+    """A sheet that is there whether or not its history was run."""
+
+    name: str
+    title: str
+    blocks: Callable[[Results, History], Sequence[Block]]
+    long: bool = False
+
+    def sheet(self, results: Results, history: History | None, test: str, period: str) -> Sheet:
+        if history is None:
+            return Sheet(self.name, self.title, "", [Paragraph(f"{test}: not run. {results.not_run[test]}", "alert")])
+        blocks = self.blocks(results, history)
+        return Sheet(self.name, self.title, scope(results, history, period), blocks, long=self.long)

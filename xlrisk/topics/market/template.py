@@ -1,0 +1,180 @@
+"""The sheets of the systemic risk template."""
+
+from xlrisk.exercises.template import HEIGHT, LIVE_BANKS, Call, InputSheet, LiveTables, SettingsSheet, Template
+from xlrisk.tables.series import Day
+from xlrisk.tables.values import AMOUNT, INTEREST_RATE, SHARE, SIGNED_AMOUNT, TEXT, Number
+from xlrisk.topics.market import example
+from xlrisk.topics.market.functions import FUNCTIONS
+from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
+
+_STEPS = (
+    (
+        "Paste in your data",
+        "The blue tabs hold a fictional market in 8 banks. Clear each and paste yours as values, with a column for "
+        "each bank. The crisis indices need Market caps and the books; the premium needs CDS, Prices and the books. "
+        "The rest is optional. Dates may differ between sheets. Leave a bank blank before it lists and after it fails.",
+    ),
+    (
+        "Set the assumptions",
+        "The sheet Market assumptions has the report's title and unit, what counts as a crisis, and the paths.",
+    ),
+    (
+        "Press Run",
+        "Run, here or on the ribbon's xlrisk tab, adds the result sheets, starting with Systemic summary. Twenty years "
+        "of twenty banks take some minutes. Running again replaces those sheets and changes no other.",
+    ),
+    (
+        "Or try one date",
+        f"The orange tabs follow every change to Snapshot and Correlation, for up to {LIVE_BANKS} banks. Run does not "
+        "read those two sheets.",
+    ),
+)
+
+_BY_BANK = "A row for each date and a column for each bank."
+_BOOKS = "A row for each quarter or year, such as 2025Q4, and a column for each bank."
+_OPTIONAL = "Optional. Without it,"
+_KINDS = {"date": Day(), **dict.fromkeys(("asset_vol", "pd", "lgd"), SHARE)}
+
+_BY_NAME = {each.name: each for each in FUNCTIONS}
+_TEXTS = {
+    "banks": "Snapshot_data",
+    "correlation": "Correlation_data",
+    "share": "shares",
+    **{name: name for name in ("horizon", "rate", "maturity", "threshold", "paths", "seed")},
+    "rows": str(HEIGHT),
+}
+_CALLS = {
+    "Crisis indices": Call(_BY_NAME["XLR_SYSTEMIC_INDEX"], _TEXTS | {"rows": "11"}, 3, "summary"),
+    "Expected shortfall": Call(_BY_NAME["XLR_SHORTFALL"], _TEXTS, 5),
+    "Premium": Call(_BY_NAME["XLR_DIP"], _TEXTS | {"rows": "6"}, 3, "summary"),
+    "Contributions": Call(_BY_NAME["XLR_DIP"], _TEXTS, 6),
+}
+
+
+TEMPLATE = Template(
+    "xlrisk systemic risk",
+    "Systemic risk from market prices, after Lehar (2005) and Huang, Zhou and Zhu (2010).",
+    _STEPS,
+    (
+        SettingsSheet("Market assumptions", MarketAssumptions, "title, unit, dates, market and exclude may be blank."),
+        InputSheet(
+            "Market caps",
+            "Market values of equity",
+            _BY_BANK,
+            "Daily to monthly, in the unit of the books.",
+            AMOUNT,
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "Prices",
+            "Share prices",
+            _BY_BANK,
+            "Daily, and adjusted for splits.",
+            Number(low=0),
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "CDS", "CDS spreads", _BY_BANK, "Daily or weekly, in basis points.", AMOUNT, _KINDS, open_ended=True
+        ),
+        InputSheet(
+            "Book assets",
+            "Total assets",
+            _BOOKS,
+            "This sheet says which banks there are.",
+            AMOUNT,
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "Book equity",
+            "Book equity",
+            _BOOKS,
+            "Liabilities are assets less this. It may be negative.",
+            SIGNED_AMOUNT,
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "Groups",
+            "Groups of banks",
+            "Countries or business models, say.",
+            f"{_OPTIONAL} results are by bank.",
+            TEXT,
+            _KINDS,
+        ),
+        InputSheet(
+            "Risk-free",
+            "Risk-free rate",
+            "It may be negative.",
+            f"{_OPTIONAL} the assumption rate serves.",
+            INTEREST_RATE,
+            _KINDS,
+        ),
+        InputSheet(
+            "Recovery",
+            "Expected recovery rates",
+            "They are smoothed.",
+            f"{_OPTIONAL} the assumption lgd serves.",
+            SHARE,
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "Physical PD",
+            "One-year physical PDs",
+            _BY_BANK,
+            f"{_OPTIONAL} Merton's PDs from Market caps serve.",
+            SHARE,
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet("Crises", "Episodes", "The summary gives means for each.", "Optional.", Day(), _KINDS),
+        InputSheet(
+            "State variables",
+            "State variables",
+            "Series of your own, to explain the premium.",
+            "Optional.",
+            Number(),
+            _KINDS,
+            open_ended=True,
+        ),
+        InputSheet(
+            "Snapshot",
+            "Banks at one date, for the live sheets",
+            "assets are at market value, and asset_vol is annual: see XLR_MERTON and XLR_MERTON_BANKS.",
+            "pd is for one year and risk-neutral: see XLR_CDS_PD.",
+            AMOUNT,
+            _KINDS,
+        ),
+        InputSheet(
+            "Correlation",
+            "Asset correlations, for the live sheets",
+            "Banks are matched to Snapshot by name. One triangle may be blank.",
+            "XLR_DCC and XLR_EWMA give such a matrix.",
+            Number(-1, 1, fraction=True),
+            _KINDS,
+            open_ended=True,
+        ),
+        LiveTables(
+            "Live indices",
+            "The probability of a systemic crisis, for Snapshot",
+            "siv_10 is the probability that banks with over 10% of assets fail; sin_10, that over 10% of banks do.",
+            "Crisis indices",
+            "The deposit insurer's expected shortfall",
+            "Expected shortfall",
+        ),
+        LiveTables(
+            "Live premium",
+            "The distress insurance premium, for Snapshot",
+            "dip is the premium as an amount, and dip_share as a share of all liabilities.",
+            "Premium",
+            "Contributions, and losses if a bank fails",
+            "Contributions",
+        ),
+    ),
+    lambda: example.tables() | example.snapshot(),
+    _CALLS,
+    formats=dict.fromkeys(("shortfall_share", "volatility_share", "contribution_share"), "0.0%"),
+)

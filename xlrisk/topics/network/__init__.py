@@ -1,0 +1,40 @@
+"""Interbank networks: DebtRank, clearing, and cascading defaults given a shock to a common factor."""
+
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.spec import Exercise, Inputs, bank_column
+from xlrisk.exercises.topic import Topic
+from xlrisk.report.content import Report
+from xlrisk.topics.network import example
+from xlrisk.topics.network.functions import FUNCTIONS
+from xlrisk.topics.network.inputs import SHEETS
+from xlrisk.topics.network.template import TEMPLATE
+
+
+def _build(inputs: Inputs) -> Report:
+    from xlrisk.topics.network.report.build import build
+
+    return build(inputs)
+
+
+def _readings(inputs: Inputs) -> Readings:
+    from xlrisk.topics.network.analysis.system import readings
+
+    return readings(inputs)
+
+
+CASCADES = Exercise(
+    name="cascades",
+    title="Cascading defaults",
+    help="Simulate defaults that spread through interbank claims, rank the banks, and write the result sheets.",
+    sheets=SHEETS,
+    needs=("banks",),
+    build=_build,
+    readings=_readings,
+    bank_lists={"banks": bank_column},
+    example=example.tables,
+    quick={"paths": 2000},
+    template=TEMPLATE,
+)
+
+
+TOPIC = Topic(FUNCTIONS, CASCADES)

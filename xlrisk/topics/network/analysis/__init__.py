@@ -1,0 +1,1 @@
+"""Cascading defaults from checked tables, for formulas and for the report alike."""

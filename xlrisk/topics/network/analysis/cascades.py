@@ -1,0 +1,205 @@
+"""Cascading defaults from cells to tables, for the worksheet functions and the report alike."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlrisk.errors import InputError, about, listing, unknown, warn
+from xlrisk.models.arrays import SYSTEM, named
+from xlrisk.models.cascade import (
+    Calibration,
+    Cascade,
+    Clearing,
+    Dynamics,
+    Factors,
+    Network,
+    Risk,
+    Stress,
+    Trigger,
+    calibrate,
+)
+from xlrisk.simulation import Estimate
+from xlrisk.tables.cells import Grid, name_key, word_key
+from xlrisk.tables.series import read_series
+from xlrisk.tables.values import AMOUNT, Number
+from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
+from xlrisk.topics.network.inputs.balance_sheets import read_default_points
+
+NO_STRESS = "none"
+
+_FEW_OF_ONE = 10  # defaults
+_FEW_DEFAULTS = 100
+_IMPLAUSIBLE = 1e-12
+_FIFTHS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+
+
+def spelt_as(name: str, known: Sequence[str], argument: str, what: str) -> str:
+    for key in (name_key, word_key):
+        found = [each for each in known if key(each) == key(name)]
+        if len(found) == 1 or (found and key is name_key):
+            return found[0]
+    raise InputError(f"{argument}: {unknown(name, what, known)}")
+
+
+def build_cascade(banks: Grid, network: Network, dynamics: Dynamics, given: CascadeAssumptions) -> Cascade:
+    factor = spelt_as(
+        given.factor or dynamics.factors.names[0], [*dynamics.factors.names, NO_STRESS], "factor", "one of the factors"
+    )
+    stress = Stress(factor, given.shock) if factor in dynamics.factors.names else None
+    trigger = Trigger(given.trigger, *read_default_points(banks), given.intercept, given.slope)
+    cascade = Cascade(network, dynamics, stress, given.horizon, trigger, given.rate)
+    if (below := network.assets < cascade.default_points).any():
+        warn(f"{banks.source}: the assets of {named(network.names, below)} are already below the default point.")
+    return cascade
+
+
+def _warn_of_rare_giants(cascade: Cascade, risk: Risk, paths: int) -> None:
+    """Small banks' defaults can make a standard error look sound while a large bank's have not been met."""
+    network, is_rare = cascade.network, risk.by_bank()["default_probability"].value * paths < _FEW_OF_ONE
+    one_default = (1 - network.fire_sale) * network.liabilities / paths
+    if (unseen := is_rare & (one_default > 3 * risk.measures()["total_exposure"].std_error)).any():
+        warn(
+            f"Hardly any path has a default of {named(network.names, unseen)}, though one would move the exposure by "
+            "far more than its standard error. The exposure may be too low; use more paths."
+        )
+
+
+def simulated(cascade: Cascade, paths: int, seed: int, marginal: bool = False) -> Risk:
+    """With a warning where a zero or a standard error says less than it seems to."""
+    risk = cascade.simulate(paths, seed, marginal)
+    if risk.stress_probability < _IMPLAUSIBLE:
+        warn("By the factor's own drift and vol, this shock is less likely than 1 in a trillion; check their units.")
+    added = risk.measures()["systemic_fragility"]
+    if risk.defaults < _FEW_DEFAULTS:
+        warn(
+            f"All {paths:,} paths hold only {risk.defaults} defaults, so the figures and their standard errors are "
+            "rough, and a zero is no certainty. Use more paths."
+        )
+    elif cascade.network.claims.any() and not added.value and not added.std_error:
+        warn(f"Links added no default on any of {paths:,} paths, so systemic fragility is too small to measure.")
+    if risk.defaults >= _FEW_DEFAULTS:
+        _warn_of_rare_giants(cascade, risk, paths)
+    return risk
+
+
+def _with_errors(measures: Mapping[str, Estimate]) -> dict[str, Any]:
+    values = {name: each.value for name, each in measures.items()}
+    return values | {f"{name}_std_error": each.std_error for name, each in measures.items()}
+
+
+def bank_frame(cascade: Cascade, risk: Risk) -> pd.DataFrame:
+    """`risk` must have the marginal networks."""
+    frame = pd.DataFrame({"bank": cascade.network.names, **_with_errors(risk.marginal() | risk.by_bank())})
+    for at, kind in enumerate(("exposure", "fragility"), start=3):
+        ranks = frame[f"marginal_{kind}"].rank(ascending=False, method="min").astype(int)
+        frame.insert(at, f"{kind}_rank", ranks)
+    frame.insert(5, "dtd", np.where(np.abs(cascade.distances) < 1e6, cascade.distances, np.nan))
+    return frame
+
+
+def _swept(cascade: Cascade, over: str, values: Sequence[float] | None) -> Iterable[tuple[float | str, Cascade]]:
+    stress = cascade.stress
+    if over == "shock":
+        if stress is None:
+            raise InputError("factor: a sweep over the shock needs a factor to shock")
+        if values is None:
+            yield NO_STRESS, replace(cascade, stress=None)
+        for shock in values or [round(0.0 + stress.shock * quarters / 4, 12) for quarters in range(5)]:
+            yield shock, replace(cascade, stress=Stress(stress.factor, shock, None if shock else stress.is_rise))
+        return
+    if (idle := cascade.dynamics.assets.systematic_variance(cascade.dynamics.factors) == 0).any():
+        warn(f"The systematic share stays 0 for {named(cascade.network.names, idle)}, for lack of a loading to scale.")
+    for share in values or _FIFTHS:
+        yield share, replace(cascade, dynamics=cascade.dynamics.with_share(share, cascade.horizon))
+
+
+def sweep_frame(cascade: Cascade, over: str, values: Sequence[float] | None, paths: int, seed: int) -> pd.DataFrame:
+    """A row for each value, all on the same draws (Figures 6 to 12)."""
+    if over != "shock" and not all(0 <= value <= 1 for value in values or ()):
+        raise InputError(f"values: {over} must be from 0 to 1")
+    if over == "netting":
+        risk = cascade.simulate(paths, seed, nettings=values or _FIFTHS)
+        rows: list[tuple[float | str, Risk, int]] = [
+            (share, risk, at) for at, share in enumerate(values or _FIFTHS, start=1)
+        ]
+    else:
+        rows = [(value, each.simulate(paths, seed), 0) for value, each in list(_swept(cascade, over, values))]
+    if few := [str(value) for value, risk, _ in rows if risk.defaults < _FEW_DEFAULTS]:
+        warn(f"With {over} at {listing(few)}, the paths hold under {_FEW_DEFAULTS} defaults, so the figures are rough.")
+    return pd.DataFrame(
+        {over: value, **{name: float(figure) for name, figure in _with_errors(risk.measures(at)).items()}}
+        for value, risk, at in rows
+    )
+
+
+def clearing_frame(network: Network, cleared: Clearing) -> pd.DataFrame:
+    defaulted = np.isfinite(cleared.default_round).astype(int)
+    amounts = {"assets": cleared.assets[-1], "liabilities": cleared.liabilities[-1], "defaulted": defaulted}
+    losses = {"uncovered_loss": cleared.uncovered_loss, "interbank_loss": cleared.interbank_loss}
+    return pd.DataFrame(
+        {
+            "bank": [*network.names, SYSTEM],
+            **{name: np.append(values, values.sum()) for name, values in amounts.items()},
+            "round": np.append(cleared.default_round, np.nan),
+            **{name: np.append(values, values.sum()) for name, values in losses.items()},
+        }
+    )
+
+
+def rounds_frame(network: Network, cleared: Clearing) -> pd.DataFrame:
+    rounds = np.arange(len(cleared.assets))
+    return pd.DataFrame(
+        {
+            "round": np.repeat(rounds, len(network.names)),
+            "bank": network.names * len(rounds),
+            "assets": cleared.assets.ravel(),
+            "liabilities": cleared.liabilities.ravel(),
+            "defaulted": (cleared.default_round <= rounds[:, None]).ravel().astype(int),
+        }
+    )
+
+
+def _matched(frame: pd.DataFrame, banks: Sequence[str], source: str) -> pd.DataFrame:
+    spelling = {name_key(str(name)): name for name in frame.columns}
+    if absent := [bank for bank in banks if name_key(bank) not in spelling]:
+        raise InputError(f"{source} has no column for {listing(absent)}")
+    return frame[[spelling[name_key(bank)] for bank in banks]].set_axis(list(banks), axis=1)
+
+
+def calibrated(
+    assets: Grid, series: Grid, liabilities: Grid | None, given: CascadeAssumptions, banks: Sequence[str] = ()
+) -> tuple[Calibration, pd.DataFrame]:
+    """The calibration for `banks`, or for all; and their last assets and liabilities."""
+    values, levels = read_series(assets, AMOUNT), read_series(series, Number())
+    values = _matched(values, banks, assets.source) if banks else values
+    last, debts = pd.DataFrame({"assets": values.ffill().iloc[-1]}), None
+    end = values.dropna(how="all").index[-1]
+    if not banks and (ended := values.loc[end].isna()).any():
+        warn(f"{assets.source}: {listing(values.columns[ended])} has no value on {end:%Y-%m-%d}; its last is shown.")
+    if liabilities is not None:
+        debts = _matched(read_series(liabilities, AMOUNT), list(values.columns), liabilities.source)
+        if debts.index[0] > end:
+            raise InputError(f"{liabilities.source} starts after the last date of {assets.source}")
+        last["liabilities"] = debts.loc[:end].ffill().iloc[-1]
+    if given.window:
+        values = values[values.index >= end - pd.Timedelta(days=round(365.25 * given.window))]
+    names = filter(None, map(str.strip, (given.spreads or "").split(";")))
+    spreads = [spelt_as(name, list(levels.columns), "spreads", f"a column of {series.source}") for name in names]
+    with about(assets.source):
+        return calibrate(values, levels, spreads, given.latent, debts), last
+
+
+def loadings_frame(banks: Sequence[str], dynamics: Dynamics) -> pd.DataFrame:
+    motion = dynamics.assets
+    betas = {f"beta_{name}": motion.betas[:, at] for at, name in enumerate(dynamics.factors.names)}
+    own = {"bank": banks, "drift": motion.drift, "idiosyncratic_vol": motion.vol}
+    return pd.DataFrame({**own, **betas, "asset_vol": dynamics.asset_vol})
+
+
+def factors_frame(factors: Factors) -> pd.DataFrame:
+    kinds = np.where(factors.is_spread, "spread", "index").tolist()
+    laws = {"drift": factors.drift, "vol": factors.vol, "kind": kinds, "reversion": factors.reversion}
+    return pd.DataFrame({"factor": factors.names, **laws})

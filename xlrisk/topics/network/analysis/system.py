@@ -1,0 +1,88 @@
+"""The exercise's sheets as a network and its dynamics."""
+
+from dataclasses import replace
+from functools import partial
+
+from xlrisk.errors import MissingDataError, warn
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.leftovers import example_figures, is_example
+from xlrisk.exercises.spec import Inputs
+from xlrisk.functions.given import GivenTables
+from xlrisk.models.cascade import Calibration, Cascade
+from xlrisk.tables.cells import Grid
+from xlrisk.tables.series import read_series
+from xlrisk.tables.table import EmptyTableError, Table
+from xlrisk.tables.values import Number
+from xlrisk.topics.network import example
+from xlrisk.topics.network.analysis.cascades import build_cascade, calibrated
+from xlrisk.topics.network.inputs import SHEETS
+from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
+from xlrisk.topics.network.inputs.balance_sheets import (
+    has_loadings,
+    read_default_points,
+    read_dynamics,
+    read_factors,
+    read_network,
+)
+
+
+class CascadeSystem(GivenTables):
+    """The network is needed. What moves it may be lacking."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__(inputs.tables, inputs.lacking)
+        self.assumptions = CascadeAssumptions.read(inputs.tables.get("assumptions"))
+        self._banks = inputs.tables["banks"]
+        self._is_example = is_example(Table(self._banks, "bank").texts("bank"), example.NAMES, self._banks.source)
+        self._check(self._banks, "banks")
+        settings = self.assumptions.interbank_form, self.assumptions.netting, self.assumptions.fire_sale
+        self.network, self.is_estimated = read_network(self._banks, partial(self.table, "interbank"), *settings)
+
+    def _check(self, grid: Grid, table: str) -> None:
+        """Beside real banks, the template's fictional figures must not count."""
+        rows = None if self._is_example else example.tables().get(SHEETS[table][0])
+        if rows and table == "correlation":
+            rows = rows[:-1]  # any latent factor has this row
+        if rows and (place := example_figures(grid, rows)):
+            raise MissingDataError(f"{place} still holds the fictional example's figures")
+
+    def table(self, name: str) -> Grid:
+        self._check(grid := super().table(name), name)
+        return grid
+
+    def _liabilities(self) -> Grid | None:
+        grid = self._tables.get("liabilities")
+        try:
+            return grid and Table(grid, None).grid
+        except EmptyTableError:
+            return None
+
+    def readings(self) -> Readings:
+        yield "network", partial(read_default_points, self._banks)
+        if has_loadings(self._banks) and not self.assumptions.calibrate:
+            yield "factors and loadings", self.cascade
+        else:
+            yield "asset values", lambda: read_series(self.table("assets"), Number(low=0))
+            yield "factor history", lambda: read_series(self.table("series"), Number())
+
+    def cascade(self) -> tuple[Cascade, Calibration | None]:
+        given, found = self.assumptions, None
+        if has_loadings(self._banks) and not given.calibrate:
+            dynamics = read_dynamics(self._banks, read_factors(self.table("factors"), self.table("correlation")))
+        else:
+            try:
+                histories = self.table("assets"), self.table("series")
+            except MissingDataError as error:
+                why = "calibrate is yes" if given.calibrate else f"{self._banks.source} has no idiosyncratic_vol"
+                raise MissingDataError(f"{error}. It is needed, since {why}") from error
+            found, _ = calibrated(*histories, self._liabilities(), given, self.network.names)
+            dynamics = read_dynamics(self._banks, found.dynamics.factors, found.dynamics.assets)
+        if given.factor is None:
+            self.assumptions = given = replace(given, factor=dynamics.factors.names[0])
+            if dynamics.factors.is_spread[0]:
+                warn(f'No factor is named, so the shock strikes "{given.factor}", which is a spread.')
+        return build_cascade(self._banks, self.network, dynamics, given), found
+
+
+def readings(inputs: Inputs) -> Readings:
+    yield from CascadeSystem(inputs).readings()

@@ -1,0 +1,1 @@
+"""From a banking system to its capital and liquidity under each shock."""

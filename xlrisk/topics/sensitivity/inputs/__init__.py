@@ -1,0 +1,1 @@
+"""The shocks' sizes, and the table of combined scenarios."""

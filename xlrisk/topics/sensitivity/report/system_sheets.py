@@ -1,0 +1,242 @@
+"""The sheets on the system and its peer groups, after Tables 2, 5 and 6 of Maino and Tintchev (2012)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from xlrisk.exercises.wording import counted, percent
+from xlrisk.models.arrays import SYSTEM, Floats
+from xlrisk.models.sensitivity import DepositRun, Position, ZScores, by_band
+from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table, Value
+from xlrisk.report.formats import Format
+from xlrisk.report.public import Public, PublicText, are_few, public_wording
+from xlrisk.topics.banks import report as parts
+from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.sensitivity.analysis.results import CONTAGION, DEPOSIT_RUN, Z_SCORES, SensitivityResults
+
+_Z_DATES = 12
+
+
+def _by_test(
+    results: SensitivityResults,
+    columns: Sequence[Column],
+    figures: Callable[[Position], tuple[list[Value], set[int]]],
+    notes: Sequence[str],
+    sums_of_needs: Sequence[int] = (),
+) -> Table:
+    """A row for each test under its headings, with numbered footnotes. Few banks' needs are private."""
+    rows, footnotes, section, heading = [], [], "", ""
+    for outcome in results.outcomes:
+        if outcome.section != section:
+            rows.append(Row([outcome.section], "section"))
+        if outcome.heading != heading:
+            rows.append(Row([outcome.heading], "heading"))
+        section, heading = outcome.section, outcome.heading
+        if outcome.note and outcome.note not in footnotes:
+            footnotes.append(outcome.note)
+        mark = f"{footnotes.index(outcome.note) + 1}/" if outcome.note else None
+        values, marked = figures(outcome.position)
+        private = sums_of_needs if are_few((outcome.position.shortfall > 0).sum()) else ()
+        rows.append(Row([outcome.label, *values, mark], marked=marked, private=private))
+    numbered = [PublicText(f"{at}/ {note}", f"{at}/ {public_wording(note)}") for at, note in enumerate(footnotes, 1)]
+    columns = [Column("Test"), *columns, Column("Note")]
+    return Table(columns, rows, notes=[*filter(None, notes), *numbered], public=parts.public(results))
+
+
+def _peers(pool: str) -> str:
+    return "" if pool == SYSTEM else pool
+
+
+def _pool_headers(results: SensitivityResults) -> list[tuple[str, str]]:
+    """Each with its peer group."""
+    return [(f"{name} ({counted(int(members.sum()), 'bank')})", _peers(name)) for name, members in results.pools]
+
+
+def capital(results: SensitivityResults) -> Sheet:
+    ratios = ["CAR"] if results.system.banks.tier1 is None else ["CAR", "Tier 1 ratio"]
+    columns = [Column(ratio, Format.PERCENT, *pool) for pool in _pool_headers(results) for ratio in ratios]
+
+    def figures(position: Position) -> tuple[list[Value], set[int]]:
+        values: list[Value] = []
+        marked = set()
+        for name, members in results.pools:
+            pool = position.grouped({name: members})
+            marked |= parts.marks(parts.below_minimum(results, pool), first=len(values) + 1)
+            values += [pool.car[0], *([] if pool.tier1_ratio is None else pool.tier1_ratio)]
+        return values, marked
+
+    notes = [
+        f"{parts.breach_note(results)} A group's ratio is its capital over its risk-weighted assets.",
+        results.group_note,
+    ]
+    return Sheet(
+        "Capital", "Summary stress test results", parts.scope(results), [_by_test(results, columns, figures, notes)]
+    )
+
+
+def distribution(results: SensitivityResults) -> Sheet:
+    system, minimum = results.system, results.system.rules.minimum
+    bounds, has_assets = [results.assumptions.lower_band, minimum], system.total_assets is not None
+    bands = by_band(system.baseline.capital, system.baseline.rwa, None, bounds, minimum)["band"]
+    columns = [Column(band, Format.COUNT, "Number of banks, by CAR") for band in bands]
+    # Two tests' shares may differ by one bank's, and a bank's size is as good as its name.
+    columns += [Column(band, Format.PERCENT, "Share of assets, by CAR", private=True) for band in bands if has_assets]
+    first_need = len(columns) + 1
+    columns += [Column("Amount", Format.AMOUNT, "Recapitalisation need")]
+    columns += [Column("In % of GDP", Format.FINE_PERCENT, "Recapitalisation need") for _ in parts.of_gdp(results, 0)]
+
+    def figures(position: Position) -> tuple[list[Value], set[int]]:
+        frame, need = (
+            by_band(position.capital, position.rwa, system.total_assets, bounds, minimum),
+            float(position.system().shortfall[0]),
+        )
+        return [
+            *frame["banks"],
+            *(frame["asset_share"] if has_assets else []),
+            need,
+            *parts.of_gdp(results, need),
+        ], set()
+
+    note = (
+        f"The recapitalisation need brings every bank back to a CAR of {percent(minimum)}; one bank's excess does not "
+        "offset another's need."
+    )
+    return Sheet(
+        "Distribution",
+        "Distribution of stress test results",
+        parts.scope(results, amounts=True),
+        [_by_test(results, columns, figures, [note], range(first_need, len(columns) + 1))],
+    )
+
+
+def _run_blocks(results: SensitivityResults, run: DepositRun) -> list[Block]:
+    given = results.assumptions
+    pools = [run.grouped({name: members}) for name, members in results.pools]
+
+    def short_on(day: int) -> list[int]:
+        return [int((run.shortfall[day, members] > 0).sum()) for _, members in results.pools]
+
+    in_groups = [*range(2, len(pools) + 1)]  # withheld together, as the system less the others would give one away
+
+    def row(label: str, path: Callable[[DepositRun], Floats], day: int, shown: Format | None = None) -> Row:
+        """Liquid assets stop falling at a bank that has run out, so a pool's ratio tells what its banks lack."""
+        short = short_on(day)
+        private = [1] * are_few(short[0]) + in_groups * any(map(are_few, short))
+        return Row([label, *(path(pool)[day, 0] for pool in pools)], format=shown, private=private)
+
+    rows = []
+    for heading, day in (("Initial position", 0), ("After the deposit run", -1)):
+        rows.append(Row([heading], "heading"))
+        if results.system.total_assets is not None:
+            rows.append(row("Liquid assets to total assets", lambda pool: pool.liquid_to_assets, day))
+        rows.append(row("Liquid assets to deposits", lambda pool: pool.liquid_to_deposits, day))
+    rows.append(Row(["Banks in need of assistance", *short_on(-1)], format=Format.COUNT))
+    rows.append(row("Assistance needed", lambda pool: pool.shortfall, -1, Format.AMOUNT))
+    note = (
+        f"{percent(given.run_outflow)} of deposits leave over {counted(given.run_days, 'day')}, the same share "
+        "of those "
+        f"remaining each day. Banks can use {percent(given.run_available)} of their liquid assets, and do not lend "
+        "to each other."
+    )
+    position = Table(
+        [Column("Measure"), *(Column(header, Format.PERCENT, peers=peers) for header, peers in _pool_headers(results))],
+        rows,
+        "Liquidity",
+        [note],
+        parts.public(results),
+    )
+    days = Table(
+        [Column("Day"), *(Column(name, Format.PERCENT, peers=_peers(name)) for name, _ in results.pools)],
+        [row(f"Day {day}", lambda pool: pool.liquid_to_deposits, day) for day in range(len(run.deposits))],
+        "Liquid assets to deposits, day by day",
+        public=parts.public(results),
+    )
+    return [
+        position,
+        days,
+        Chart("Liquidity during the deposit run", "Liquid assets / deposits", "line", days, range(1, len(pools) + 1)),
+    ]
+
+
+def _z_blocks(results: SensitivityResults, by_bank: ZScores, scores: ZScores) -> list[Block]:
+    if np.isnan(scores.z_score).all():
+        return [
+            Paragraph(
+                'Z-scores of the system and its groups need "total_assets" in the history, and a full window.', "alert"
+            )
+        ]
+    step = -(-len(scores.dates) // _Z_DATES)
+    shown = range(len(scores.dates) - 1, -1, -step)[::-1]
+    note = (
+        f"Z = (ROA + capital / assets) / standard deviation of ROA, over {results.assumptions.z_window:g} years. "
+        "A lower score means a higher risk of default. Each group is treated as one bank."
+    )
+    counted_in, banks = np.isfinite(by_bank.roa_volatility[list(shown)]), np.array(results.system.banks.names)
+    sizes = {
+        name: (counted_in & np.isin(by_bank.names, banks[members])).sum(axis=1).tolist()
+        for name, members in results.pools
+    }
+    table = Table(
+        [Column("Date"), *(Column(name, Format.DECIMAL, peers=_peers(name)) for name in scores.names)],
+        [Row([scores.dates[at], *scores.z_score[at]]) for at in shown],
+        "Z-score index",
+        [note],
+        Public(sizes.pop(SYSTEM), sizes),
+    )
+    return (
+        [table, Chart("Z-scores over time", "Z-score", "line", table, range(1, len(scores.names) + 1))]
+        if len(shown) > 1
+        else [table]
+    )
+
+
+def liquidity(results: SensitivityResults) -> Sheet:
+    blocks = _run_blocks(results, results.run) if results.run else []
+    blocks += _z_blocks(results, *results.z) if results.z else []
+    blocks += parts.not_run(results, [DEPOSIT_RUN, Z_SCORES])
+    return Sheet("Liquidity", "Liquidity and Z-score results", parts.scope(results, amounts=True), blocks)
+
+
+def contagion(results: SensitivityResults) -> Sheet:
+    blocks = parts.not_run(results, [CONTAGION])
+    if result := results.contagion:
+        blocks += [Paragraph(ESTIMATED, "alert")] * results.system.claims.is_estimated
+        headers = ["Banks failing", "Loss so far", "CAR before", "CAR after", "Capital needed"]
+        formats = [Format.COUNT, Format.AMOUNT, Format.PERCENT, Format.PERCENT, Format.AMOUNT]
+
+        def row(label: str, count: float, before: Position, after: Position, at: int = 0) -> Row:
+            breaches = (parts.below_minimum(results, position)[at] for position in (before, after))
+            values = [count, after.capital_loss[at], before.car[at], after.car[at], after.shortfall[at]]
+            return Row([label, *values], "total" if label == SYSTEM else "plain", parts.marks(breaches, first=3))
+
+        systems = [position.system() for position in result.positions]
+        rounds = [
+            row(
+                f"Round {number}" if number else "First failures",
+                int((result.failure_round == number).sum()),
+                systems[max(number - 1, 0)],
+                after,
+            )
+            for number, after in enumerate(systems)
+        ]
+        banks = [
+            row(name, result.failure_round[at], result.positions[0], result.final, at)
+            for at, name in enumerate(result.final.names)
+        ]
+        given = results.assumptions
+        note = (
+            f"Creditors lose {percent(given.interbank_lgd)} of their net claims on each failed bank. A bank fails "
+            "when its "
+            f"CAR is below {percent(given.failure_threshold)}. Round 0 marks the first failures, and a blank a "
+            "survivor."
+        )
+        blocks += [
+            Table([Column("Round"), *map(Column, headers, formats)], rounds, "The system, round by round"),
+            Table(
+                [Column("Bank"), *map(Column, ["Fails in round", "Loss", *headers[2:]], formats)],
+                [*banks, row(SYSTEM, np.nan, systems[0], systems[-1])],
+                "Bank by bank",
+                [note, parts.breach_note(results)],
+            ),
+        ]
+    return Sheet("Contagion", "Interbank contagion", parts.scope(results, amounts=True), blocks)

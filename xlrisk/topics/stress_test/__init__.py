@@ -1,0 +1,24 @@
+"""The bank stress test: every test that the data allows, as the tables of an FSAP note."""
+
+from xlrisk.exercises.spec import Exercise, bank_column
+from xlrisk.exercises.topic import Topic
+from xlrisk.topics.stress_test import example
+from xlrisk.topics.stress_test.analysis.readings import readings
+from xlrisk.topics.stress_test.inputs import SHEETS, panel_banks
+from xlrisk.topics.stress_test.report import build
+from xlrisk.topics.stress_test.template import TEMPLATE
+
+STRESS_TEST = Exercise(
+    name="stress-test",
+    title="Bank stress test",
+    help="Run every stress test that the input sheets have data for, and write the result sheets.",
+    sheets=SHEETS,
+    needs=("banks",),
+    build=build,
+    readings=readings,
+    bank_lists={"banks": bank_column, "panel": panel_banks},
+    example=example.tables,
+    quick={"bootstrap_paths": 100},
+    template=TEMPLATE,
+)
+TOPIC = Topic(exercise=STRESS_TEST)

@@ -1,0 +1,26 @@
+"""Running every test that the data allows."""
+
+from dataclasses import dataclass
+
+from xlrisk.exercises.spec import Inputs
+from xlrisk.topics.banks.analysis.results import check_gdp, form_groups
+from xlrisk.topics.macro.analysis.chain import MacroChain, MacroResults, add_macro_tests
+from xlrisk.topics.sensitivity.analysis.results import SensitivityResults, add_liquidity_tests, add_solvency_tests
+from xlrisk.topics.stress_test.analysis.readings import open_system
+from xlrisk.topics.stress_test.inputs import StressTestAssumptions
+
+
+@dataclass(kw_only=True)
+class Results(SensitivityResults, MacroResults):
+    assumptions: StressTestAssumptions
+
+
+def calculate(inputs: Inputs) -> Results:
+    system, given = open_system(inputs)
+    results = Results(system=system, assumptions=given, macro=MacroChain(system, given))
+    form_groups(results, given)
+    for part in (add_solvency_tests, add_macro_tests, add_liquidity_tests, check_gdp):
+        part(results)
+    if system.total_assets is None:
+        results.not_run["Assets by CAR band"] = f'{system.table("banks").source} has no column "total_assets".'
+    return results

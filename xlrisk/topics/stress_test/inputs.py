@@ -1,0 +1,44 @@
+"""The stress test's input sheets and its assumptions."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from xlrisk.errors import InputError
+from xlrisk.exercises.assumptions import assume
+from xlrisk.tables.cells import Grid
+from xlrisk.tables.values import Flag
+from xlrisk.topics.banks.inputs.assumptions import PeerGroupAssumptions
+from xlrisk.topics.banks.inputs.panel import read_panel
+from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
+from xlrisk.topics.sensitivity.inputs.assumptions import SensitivityAssumptions
+
+SHEETS = {
+    "banks": ("Banks",),
+    "sectors": ("Sectors",),
+    "loans": ("Loans", "Borrowers"),
+    "matrix": ("Migration", "Matrix", "Transitions"),
+    "gaps": ("Gaps",),
+    "interbank": ("Interbank",),
+    "history": ("History",),
+    "scenarios": ("Scenarios",),
+    "panel": ("Panel",),
+    "macro": ("Macro",),
+    "satellites": ("Satellites",),
+    "macro_scenarios": ("Macro scenarios",),
+    "ratings": ("Ratings",),
+    "rates": ("Rates",),
+    "assumptions": ("Assumptions",),
+}
+
+
+class StressTestAssumptions(MacroAssumptions, PeerGroupAssumptions, SensitivityAssumptions):
+    leave_out_bad_banks: bool = assume(
+        "Whether to go on without a few banks whose rows are bad. The report names them.", Flag(), False
+    )
+
+
+def panel_banks(grid: Grid) -> Sequence[str]:
+    """None if the panel cannot be read, as a run may not need it."""
+    with suppress(InputError):
+        return read_panel(grid).panel.units
+    return ()

@@ -1,0 +1,54 @@
+"""The stress test's sheets, in their order."""
+
+from xlrisk.errors import BadRowsError, listing
+from xlrisk.exercises.spec import Inputs
+from xlrisk.report.content import Report
+from xlrisk.topics.macro.report import costress_sheets, macro_sheets
+from xlrisk.topics.sensitivity.report import bank_sheets, system_sheets
+from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
+from xlrisk.topics.stress_test.analysis.results import calculate
+from xlrisk.topics.stress_test.report import notes, summary
+from xlrisk.topics.stress_test.report.figures import figures
+
+
+def build(inputs: Inputs) -> Report:
+    left_out: list[str] = []
+    try:
+        results = calculate(inputs)
+    except BadRowsError as error:
+        inputs.warnings.clear()  # they are about the banks that have gone, or will come again
+        inputs, left_out = without_bad_banks(inputs, error)
+        results = calculate(inputs)
+    title, findings = results.assumptions.title or inputs.title, summary.findings(results)
+    if left_out:
+        findings.insert(
+            0,
+            f"Left out, because their data is faulty: {listing(left_out, most=len(left_out))}. No figure includes "
+            "them, "
+            "or any loan to them. The sheet Notes has the faults.",
+        )
+    # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
+    sheets = [
+        summary.sheet(results, title, findings, inputs.warnings),
+        system_sheets.capital(results),
+        system_sheets.distribution(results),
+        system_sheets.liquidity(results),
+        system_sheets.contagion(results),
+        macro_sheets.satellites(results),
+        macro_sheets.system(results),
+        macro_sheets.loss_distribution(results),
+        costress_sheets.scenarios(results),
+        costress_sheets.conditional_var(results),
+        bank_sheets.weakest(results),
+        bank_sheets.capital_ratios(results),
+        bank_sheets.losses(results),
+        bank_sheets.needs(results),
+        bank_sheets.liquidity(results),
+        macro_sheets.by_bank(results),
+        costress_sheets.coefficients(results),
+        bank_sheets.reverse_tests(results),
+        notes.assumptions(results),
+        notes.gaps_and_warnings(results, inputs.warnings),
+    ]
+    not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
+    return Report(title, sheets, findings, not_run, figures=figures(results))

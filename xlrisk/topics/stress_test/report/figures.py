@@ -1,0 +1,122 @@
+"""The stress test's figures by bank, for the full assessment."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlrisk.errors import ConvergenceError
+from xlrisk.exercises.wording import counted, percent
+from xlrisk.models.arrays import Floats, ratio
+from xlrisk.models.interbank import clearing_payments, debtrank
+from xlrisk.models.panel.gmm import SIGNIFICANCE
+from xlrisk.models.sensitivity import Position
+from xlrisk.progress import advance
+from xlrisk.report.formats import Format
+from xlrisk.report.measures import Figures, Measure, Question, Scenario, by_name
+from xlrisk.topics.banks import report as parts
+from xlrisk.topics.banks.analysis.results import SENSITIVITY, Outcome
+from xlrisk.topics.sensitivity.analysis.results import CONTAGION
+from xlrisk.topics.stress_test.analysis.results import Results
+
+
+def _system_car(position: Position) -> float:
+    return float(position.system().ranking_car[0])
+
+
+def _lowest_car(name: str, meaning: str, outcomes: list[Outcome], question: Question | None) -> Measure:
+    positions = [outcome.position for outcome in outcomes]
+    lowest = by_name(positions[0].names, np.min([each.ranking_car for each in positions], axis=0))
+    return Measure(name, question, meaning, Format.PERCENT, lowest, min(map(_system_car, positions)), low_is_bad=True)
+
+
+def _vulnerability(results: Results) -> Iterator[Measure]:
+    question, given = Question.VULNERABILITY, results.assumptions
+    yield _lowest_car("Reported CAR", "The capital adequacy ratio as reported.", [results.reported], None)
+    yield _lowest_car("Adjusted CAR", "The CAR after any shortage of provisions.", [results.adjusted], question)
+    single = [test for test in results.tests if test.section == SENSITIVITY]
+    meaning = f"The lowest CAR in {counted(len(single), 'sensitivity test')}."
+    yield _lowest_car("CAR after a single shock", meaning, single, question)
+    if combined := [test for test in results.tests if test.section != SENSITIVITY and test.heading != CONTAGION]:
+        meaning = f"The lowest CAR in {counted(len(combined), 'combined or macro scenario')}."
+        yield _lowest_car("CAR in a scenario", meaning, combined, question)
+    if spread := results.contagion:
+        meaning = "The CAR after all rounds of interbank contagion."
+        yield _lowest_car("CAR after contagion", meaning, [Outcome(CONTAGION, spread.final)], question)
+    if run := results.run:
+        left, whole = (ratio(each.usable[-1] - each.shortfall[-1], each.deposits[0]) for each in (run, run.system()))
+        meaning = f"Usable liquid assets after a run on {percent(given.run_outflow)} of deposits, over all deposits."
+        values = by_name(run.names, left)
+        yield Measure("Liquidity after a run", question, meaning, Format.PERCENT, values, whole[0], low_is_bad=True)
+    if results.z:
+        scores = results.z[0]
+        meaning = f"Profits and capital in standard deviations of the return on assets, in {scores.dates[-1]}."
+        values = by_name(scores.names, scores.z_score[-1])
+        yield Measure("Z-score", question, meaning, Format.DECIMAL, values, low_is_bad=True)
+
+
+def _clearing_losses(claims: Floats, assets: Floats, capital: Floats) -> Floats:
+    """What other banks lose, beyond today's losses, when each bank's external assets are wiped out."""
+    outside, debts = assets - claims.sum(axis=1), assets - capital - claims.sum(axis=0)
+    today, losses = clearing_payments(claims, outside, debts).interbank_loss, np.zeros(len(assets))
+    for at in np.flatnonzero(claims.any(axis=0)):
+        advance("Clearing", int(at), len(assets))
+        is_other = np.arange(len(assets)) != at
+        losses[at] = (clearing_payments(claims, outside * is_other, debts).interbank_loss - today)[is_other].sum()
+    return losses
+
+
+def _network(results: Results) -> Iterator[Measure]:
+    """A measure that cannot be had is blank, and its meaning says why."""
+    system = results.system
+    names, claims, capital, assets = system.banks.names, system.interbank, system.baseline.capital, system.total_assets
+    weights, size = (system.banks.rwa, "risk-weighted assets") if assets is None else (assets, "assets")
+    try:
+        values = by_name(names, debtrank(claims, capital, weights))
+        meaning = (
+            f"The share of adjusted capital that its default costs other banks, weighted by {size} over all banks."
+        )
+    except ConvergenceError as error:
+        values, meaning = {}, f"{error}."
+    yield Measure("DebtRank", Question.IMPORTANCE, meaning, Format.FINE_PERCENT, values)
+    if assets is None or (assets < np.maximum(claims.sum(axis=1), capital + claims.sum(axis=0))).any():
+        values, meaning = {}, "It needs total_assets that cover each bank's interbank loans, and its debts and capital."
+    else:
+        values = by_name(names, _clearing_losses(claims, assets, capital))
+        meaning = "What other banks lose in Eisenberg-Noe clearing if it loses all but its interbank assets."
+    yield Measure("Loss in clearing", Question.IMPORTANCE, meaning, Format.AMOUNT, values)
+
+
+def _importance(results: Results) -> Iterator[Measure]:
+    if spillovers := results.macro.costress:
+        banks = spillovers.to_frame()[:-1]
+        meaning = "The rise in other banks' NPL ratios under stress that goes with its distress."
+        values = by_name(banks["bank"], banks["idiosyncratic_at_median"])
+        unclear = [bank for bank in spillovers.fits if not results.macro.p_values[bank] < SIGNIFICANCE]
+        yield Measure("CoStress", Question.IMPORTANCE, meaning, Format.FINEST_PERCENT, values, unclear=unclear)
+    if results.contagion:
+        yield from _network(results)
+
+
+def _scenario(results: Results, outcome: Outcome) -> Scenario:
+    position = outcome.position
+    car, shortfall = (by_name(position.names, values) for values in (position.ranking_car, position.shortfall))
+    is_below = bool(parts.below_minimum(results, position.system())[0])
+    return Scenario(outcome.label, outcome.note, car, shortfall, _system_car(position), is_below)
+
+
+def figures(results: Results) -> Figures:
+    given, spread = results.assumptions, results.contagion
+    single = [test for test in results.tests if test.section == SENSITIVITY]
+    worst = min(single, key=lambda test: _system_car(test.position))
+    outcomes = [
+        Outcome("Before any shock", results.adjusted.position, results.adjusted.note),
+        Outcome("System's worst shock", worst.position, f"{worst.label}. A bank may fare worse in another shock."),
+        *(test for test in results.tests if test.section != SENSITIVITY and test.heading != CONTAGION),
+    ]
+    if spread:
+        notes = " ".join(test.note for test in results.tests if test.heading == CONTAGION)
+        outcomes.append(Outcome(CONTAGION, spread.final, notes))
+    measures = (*_vulnerability(results), *_importance(results))
+    scenarios = tuple(_scenario(results, outcome) for outcome in outcomes)
+    below = int(np.any([test.position.shortfall > 0 for test in single], axis=0).sum())
+    return Figures("Stress test", measures, given.unit, given.as_of, scenarios, given.minimum, below)

@@ -1,0 +1,183 @@
+"""The first sheet: the findings in a few sentences, the most severe tests, and what was left out."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrisk.errors import listing
+from xlrisk.exercises import caveats
+from xlrisk.exercises.wording import amount, counted, percent
+from xlrisk.models.arrays import Flags
+from xlrisk.models.panel.gmm import SIGNIFICANCE
+from xlrisk.models.sensitivity import Position
+from xlrisk.models.sensitivity.reverse import REACHED
+from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.public import PublicText, are_few
+from xlrisk.topics.banks import report as parts
+from xlrisk.topics.banks.analysis.results import Outcome
+from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.stress_test.analysis.results import Results
+
+_MOST_SEVERE = 5
+
+
+def _banks(results: Results, chosen: Flags) -> str:
+    """'2 banks (7.5% of assets)'"""
+    if not chosen.any():
+        return "no bank"
+    share = parts.asset_share(results, chosen)
+    return counted(int(chosen.sum()), "bank") + ("" if share is None else f" ({share:.1%} of assets)")
+
+
+def _public(text: str, private: str = "") -> PublicText:
+    """A sentence on the system, to be published without the banks' shares of assets and without its `private` end."""
+    return PublicText(text + private, re.sub(r" \([\d.]+% of assets\)", "", text))
+
+
+def _with_sum(text: str, total: str, banks: Flags) -> PublicText:
+    return _public(text, total) if are_few(banks.sum()) else _public(text + total)
+
+
+def _banks_are(results: Results, chosen: Flags) -> str:
+    return f"{_banks(results, chosen)} {'are' if chosen.sum() > 1 else 'is'}"
+
+
+def _car(results: Results, system: Position) -> str:
+    """With as many decimals as it takes to show a breach."""
+    if np.isnan(system.car[0]):
+        return "an undefined level (losses exceed risk-weighted assets)"
+    car, minimum = float(system.car[0]), results.system.rules.minimum
+    is_breach = parts.below_minimum(results, system)[0]
+    decimals = next((count for count in range(1, 6) if not is_breach or round(car, count + 2) < minimum), 6)
+    return f"{car:.{decimals}%}"
+
+
+def _by_severity(results: Results) -> list[Outcome]:
+    return sorted(results.tests, key=lambda outcome: outcome.position.system().ranking_car[0])
+
+
+def _capital_findings(results: Results) -> list[str]:
+    given, start, worst = results.assumptions, results.adjusted.position, _by_severity(results)[0]
+    reported, adjusted, stressed = (
+        outcome.position.system() for outcome in (results.reported, results.adjusted, worst)
+    )
+    correction = (
+        f"and {_car(results, adjusted)} after correcting for under-provisioning"
+        if start.capital_loss.any()
+        else "and provisions meet the requirement"
+    )
+    need = float(stressed.shortfall[0])
+    in_gdp = "".join(f", or {share:.2%} of GDP" for share in parts.of_gdp(results, need))
+    failed = sum(bool(parts.below_minimum(results, test.position.system())[0]) for test in results.tests)
+    ever_below = np.any([test.position.shortfall > 0 for test in results.tests], axis=0)
+    return [
+        _public(
+            f"The system's capital adequacy ratio (CAR) is {_car(results, reported)} as reported, {correction}. "
+            f"Before any shock, {_banks_are(results, start.shortfall > 0)} below the minimum of "
+            f"{percent(given.minimum)}."
+        ),
+        _public(
+            f"The system as a whole meets the minimum in {len(results.tests) - failed} of {len(results.tests)} "
+            f"solvency tests; {_banks_are(results, ever_below)} below it in "
+            f"{'at least one' if ever_below.any() else 'any'}."
+        ),
+        _with_sum(
+            f'The most severe test, "{worst.label}", takes the system\'s CAR to {_car(results, stressed)} and leaves '
+            f"{_banks(results, worst.position.shortfall > 0)} below the minimum.",
+            f" Restoring every bank to the minimum would take {amount(need, given.unit)}{in_gdp}." if need else "",
+            worst.position.shortfall > 0,
+        ),
+    ]
+
+
+def _macro_findings(results: Results) -> list[str]:
+    found: list[str] = []
+    if (stress := results.macro.stress) and (adverse := list(stress.scenarios.items())[1:]):
+        ends = [f'{_car(results, each.positions[-1].system())} in "{name}"' for name, each in adverse]
+        years = counted(stress.spreads.shape[1], "year")
+        found.append(_public(f"After {years} of macro stress, the system's CAR is {listing(ends)}."))
+    if spillovers := results.macro.costress:
+        first = spillovers.ranking[0]
+        calm, distressed = (spillovers.fits[first].scenario(False, shocked) for shocked in (False, True))
+        if distressed > calm:
+            found.append(
+                f"Distress at {first} goes with the largest rise in the other banks' NPL ratios under stress "
+                f"(CoStress), from {calm:.2%} to {distressed:.2%}"
+                + ("." if results.macro.p_values[first] < SIGNIFICANCE else ", which is not statistically significant.")
+            )
+    return found
+
+
+def findings(results: Results) -> list[str]:
+    given, found = results.assumptions, _capital_findings(results)
+    points = results.reverse["npl", ""]
+    if points.status[-1] == REACHED:
+        found.append(
+            _public(
+                f"Non-performing loans (NPLs) would have to rise by {points.size[-1]:,.0%} to bring the system down to "
+                "the minimum."
+            )
+        )
+    if contagion := results.contagion:
+        first, later = (_banks(results, contagion.failure_round == 0), _banks(results, contagion.failure_round > 0))
+        if (contagion.failure_round != 0).any():
+            found.append(_public(f"After the default of {first} on interbank debts, {later} would also fail."))
+        found += [PublicText(ESTIMATED)] * results.system.claims.is_estimated
+    found += _macro_findings(results)
+    if run := results.run:
+        need = float(run.system().shortfall[-1, 0])
+        text = (
+            f"A run on {percent(given.run_outflow)} of deposits over {counted(given.run_days, 'day')} would "
+            f"leave {_banks(results, run.shortfall[-1] > 0)} in need of liquidity assistance"
+        )
+        in_full = text + (f", {amount(need, given.unit)} in all." if need else ".")
+        is_few = are_few((run.shortfall[-1] > 0).sum())
+        found.append(PublicText(in_full, _public(f"{text}." if is_few else in_full).instead))
+    return found
+
+
+def _key_figures(results: Results) -> Table:
+    has_assets = results.system.total_assets is not None
+    columns = [Column("Test"), Column("System CAR", Format.PERCENT)]
+    columns += [
+        Column("Banks below minimum", Format.COUNT),
+        *[Column("Their share of assets", Format.PERCENT, private=True)] * has_assets,
+    ]
+    columns += [
+        Column("Capital needed", Format.AMOUNT),
+        *[Column("In % of GDP", Format.FINE_PERCENT)] * len(parts.of_gdp(results, 0)),
+    ]
+    rows = []
+    for outcome in [results.reported, results.adjusted, *_by_severity(results)[:_MOST_SEVERE]]:
+        system, below = outcome.position.system(), outcome.position.shortfall > 0
+        need = float(system.shortfall[0])
+        values = [
+            system.car[0],
+            int(below.sum()),
+            *[parts.asset_share(results, below)] * has_assets,
+        ]
+        rows.append(
+            Row(
+                [outcome.label, *values, need, *parts.of_gdp(results, need)],
+                "plain" if outcome.section else "total",
+                parts.marks(parts.below_minimum(results, system)),
+                private=range(3 + has_assets, len(columns)) if are_few(below.sum()) else (),
+            )
+        )
+    return Table(
+        columns,
+        rows,
+        "The starting point and the most severe tests",
+        [parts.breach_note(results)],
+        parts.public(results),
+    )
+
+
+def sheet(results: Results, title: str, found: Sequence[str], warnings: Sequence[str]) -> Sheet:
+    table = _key_figures(results)
+    blocks: list[Block] = [Paragraph(finding) for finding in found]
+    blocks += caveats.pointers(results.not_run, warnings, "Notes")
+    chart = parts.car_chart(results, "The system's capital adequacy ratio against the minimum", table, [1])
+    return Sheet("Summary", title, parts.scope(results, amounts=True), [*blocks, table, chart], one_page=True)
