@@ -28,7 +28,7 @@ def _months(number: str, unit: str) -> float:
 
 
 @dataclass(frozen=True)
-class _Bucket:
+class Bucket:
     """A header as (from, to) in months. A bare '6m' is the bucket that ends there."""
 
     def parse(self, cell: Cell, mark: MarkFinder) -> tuple[float, float]:
@@ -57,7 +57,7 @@ def read_gaps(grid: Grid, banks: Sequence[str]) -> Floats:
         buckets = [
             (span, column)
             for column in table.labelled_columns(adding_up=True)
-            if (span := table.value(None, column, _Bucket()))
+            if (span := table.value(None, column, Bucket()))
         ]
         within_year, covered = [], 0.0
         for (start, end), column in sorted(buckets):
