@@ -14,6 +14,7 @@ from xlrisk.tables.cells import Rows
 _NAMES = (
     "sensitivity",
     "macro",
+    "migration",
     "stress_test",
     "market",
     "frailty",

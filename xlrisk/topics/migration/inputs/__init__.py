@@ -1,0 +1,1 @@
+"""Histories of grades, matrices, loans by stage, and IRB exposures."""
