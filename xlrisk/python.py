@@ -19,7 +19,7 @@ from xlrisk.runs.audit import Audited, Options, audited
 from xlrisk.runs.outputs import read_all, save_report, spare
 from xlrisk.tables.cells import Grid, word_key
 from xlrisk.tables.data_frames import frame_grid, pairs_grid, to_cell, values_grid
-from xlrisk.tables.files import Sheets, input_files, read_table
+from xlrisk.tables.files import Sheets, folder_workbooks, input_files, read_table, workbook_of
 from xlrisk.tables.mapped import mapping_sheet, with_mapping_file
 
 FileName = str | os.PathLike[str]
@@ -104,6 +104,9 @@ def run(
     files: list[Path] = []
     if isinstance(source, str | os.PathLike):
         sheets, files = read_all(Path(source), None, None)
+        if mapping is not None:
+            sheets |= folder_workbooks(Path(source))
+            files += [Path(source, file) for file in map(workbook_of, sheets) if file]
     elif source is not None:
         tables = {**(source if isinstance(source, Mapping) else {"Banks": source}), **tables}
     if isinstance(mapping, pd.DataFrame):

@@ -9,7 +9,7 @@ from xlrisk.report.content import Report
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.audit import Audited, Options, audited
 from xlrisk.saving import save
-from xlrisk.tables.files import Sheets, file_content, input_files
+from xlrisk.tables.files import Sheets, file_content, input_files, workbook_of
 from xlrisk.tables.mapped import read_input
 
 
@@ -17,6 +17,7 @@ def read_all(source: Path, mapping: Path | None, previous: Path | None) -> tuple
     """A run's sheets, and the files that hold them."""
     sheets = read_input(source, mapping)
     files = [file for path in (source, mapping, previous) if path for file in input_files(path)]
+    files += dict.fromkeys(source / file for file in map(workbook_of, sheets) if file)
     return ASSESSMENT.with_previous(sheets, previous) if previous else sheets, files
 
 

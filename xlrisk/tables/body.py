@@ -30,12 +30,12 @@ class Body:
             self.rows, self.total_rows = kept, (self.total_rows if kept == self.rows else [])
 
     def label(self, row: int) -> str:
-        return self._grid.text(row, self._heading.key_column)
+        return self._grid.text(*self._heading.name_at(row))
 
     def _set_totals_aside(self) -> None:
         by_label: dict[str, list[int]] = {}
         for row in self.rows:
-            if isinstance(label := self._grid.cell(row, self._heading.key_column), str) and not label[:1].isdigit():
+            if isinstance(label := self._grid.cell(*self._heading.name_at(row)), str) and not label[:1].isdigit():
                 by_label.setdefault(label, []).append(row)
 
         def labelled(test: Callable[[str], bool]) -> set[int]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cache, lru_cache
@@ -24,6 +24,7 @@ class ErrorCell:
 
 Cell = float | str | bool | date | ErrorCell | None
 Rows = list[list[Cell]]
+Position = tuple[int, int]
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 _FOOTNOTE_MARK = re.compile(r"(?<=\S)\s*(?:\*+|[†‡]|[¹²³⁴⁵⁶⁷⁸⁹]+|\s\d{1,2}/|[(\[]\d[)\]]|\s[(\[][a-e][)\]])$")
@@ -107,6 +108,7 @@ class Grid:
     decimal_mark: how to read 1,234 or 1.234 when no other number in the grid settles it.
     origin: for a grid that was rearranged from others, the place that each cell came from.
     without: the name keys, less footnote marks, of banks that its readers pass over.
+    units: for a grid that a mapping made, the units that the return states for its columns.
     """
 
     rows: Sequence[Sequence[Cell]]
@@ -117,6 +119,7 @@ class Grid:
     decimal_mark: DecimalMark | None = None
     origin: Callable[[int, int], str] | None = field(default=None, compare=False)
     without: frozenset[str] = frozenset()
+    units: Mapping[int, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def typed(cls, name: str, value: Cell) -> "Grid":
@@ -127,7 +130,7 @@ class Grid:
         return bool(self.without) and name_key(without_mark(bank)) in self.without
 
     def derived(self, rows: Sequence[Sequence[Cell]], origin: Callable[[int, int], str]) -> "Grid":
-        return replace(self, rows=rows, kind="sheet", top=0, left=0, origin=origin)
+        return replace(self, rows=rows, kind="sheet", top=0, left=0, origin=origin, units={})
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]

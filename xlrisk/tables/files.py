@@ -1,5 +1,6 @@
 """From a path to grids: one table, or all the sheets of a workbook or folder."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -72,6 +73,26 @@ def input_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     return sorted(file for file in path.iterdir() if file.suffix.lower() == ".csv" and not file.name.startswith("."))
+
+
+def folder_workbooks(folder: Path) -> Sheets:
+    """The sheets of a folder's workbooks, named as in dec.xlsx#Assets, for a mapping. Reports are left out."""
+    sheets: Sheets = {}
+    for file in sorted(folder.iterdir()) if folder.is_dir() else ():
+        if workbook_of(f"{file.name}#") and not file.name.startswith((".", "~$")):
+            try:
+                names = Workbook(file_content(file), file.name).sheet_names
+            except InputError:
+                names = [""]  # so that the fault is told to a mapping that needs the file, and to no other
+            if "Audit" not in names or "Figures by bank" not in names:
+                sheets |= {f"{file.name}#{name}": partial(read_table, f"{file}#{name}") for name in names}
+    return sheets
+
+
+def workbook_of(sheet: str) -> str:
+    """The file's name, for a sheet from `folder_workbooks`."""
+    match = re.match(r"(.+?\.(?:xls[xmb]?|ods))#", sheet, re.IGNORECASE)
+    return match[1] if match else ""
 
 
 def read_sheets(path: Path) -> Sheets:

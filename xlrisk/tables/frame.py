@@ -7,9 +7,10 @@ from typing import Self
 from xlrisk.errors import BadRowsError, InputError, MissingDataError, listing, nearest
 from xlrisk.tables.body import Body
 from xlrisk.tables.cells import Cell, Grid
-from xlrisk.tables.heading import OVERLONG, EmptyTableError, Heading, overlong_rows
+from xlrisk.tables.heading import EmptyTableError, Heading
 from xlrisk.tables.numbers import DecimalMarks
 from xlrisk.tables.orientation import banks_in_rows
+from xlrisk.tables.remarks import OVERLONG, overlong_rows
 
 PROBLEMS_SHOWN = 50
 
@@ -19,7 +20,8 @@ class Frame:
 
     def __init__(self, grid: Grid, key: str | None, fewest_columns: int = 2, banks: Sequence[str] = ()) -> None:
         self.grid = grid = banks_in_rows(grid, banks) if key == "bank" else grid
-        self._heading = Heading(grid, key, fewest_columns)
+        self._heading = Heading(grid, key, fewest_columns, banks=banks)
+        self._heading.warn_of_titles()
         self.header_row, self.key_column = self._heading.row, self._heading.key_column
         self._problems: dict[str, str | None] = {}  # each with the bank whose row it is in
         self._marks, self._is_by_bank = DecimalMarks(grid), key in ("bank", None)

@@ -1,85 +1,82 @@
 """Where a table's header is and what it says, and which rows below it hold data."""
 
-import re
 from collections.abc import Sequence
 from itertools import takewhile
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
-from xlrisk.tables.cells import Cell, Grid, without_mark, word_key
+from xlrisk.tables.cells import Cell, Grid, Position, without_mark, word_key
+from xlrisk.tables.dating import heads_a_date
 from xlrisk.tables.numbers import readings
+from xlrisk.tables.remarks import counts, has_figures, section_titles, without_footnotes
 from xlrisk.tables.totals import is_total
 from xlrisk.tables.units import Unit, read_unit, split_unit
+from xlrisk.tables.values import is_missing
 from xlrisk.tables.vocabulary import header_key, is_figure, known_field, spellings
 
-_SOURCE = r"(?:sources?|notes?|fuentes?|notas?|fonte|quelle|anmerkung(?:en)?|remarques?)"
-_FOOTNOTE = re.compile(
-    rf"{_SOURCE}\b|[*#†‡¹²³⁴⁵⁶⁷⁸⁹]|[(\[]?(?:\d+|[a-e])[/)\]](?: |$)|[(\[]?\d+[/)\]]|\d\. ", re.IGNORECASE
-)
-_SOURCE_LINE = re.compile(rf"{_SOURCE} ?:|\d/ ", re.IGNORECASE)  # which an unquoted comma may have split
-_SENTENCE = re.compile(r"(?:\S+\s+){8}.*|(?:\S+\s+){2,}[a-z]{3,}\.", re.DOTALL)  # as no bank's name is
-_SECTION = re.compile(r"(?:[\w-]+ ){1,3}banks:?", re.IGNORECASE)
-OVERLONG = "the line has more fields than the header; put text or numbers that contain the separator in quotes"
 _TITLE_LINES = 3
+_HEADER_ROWS = 5
 
 
 class EmptyTableError(MissingDataError):
     """A grid with nothing in it but, at most, titles and a header."""
 
 
-def _has_figures(grid: Grid, row: int) -> bool:
-    cells = (grid.cell(row, column) for column in grid.filled[row])
-    return any(not isinstance(cell, str) or readings(cell) for cell in cells)
-
-
-def without_footnotes(grid: Grid, rows: list[int]) -> list[int]:
-    """And without the titles of sections. Under the table, a footnote may run on over further lines."""
-    kept, filled, in_notes = [], grid.filled, False
-    last_data = next((row for row in reversed(rows) if len(filled[row]) > 1 and _has_figures(grid, row)), 0)
-    for row in rows:
-        first = grid.cell(row, filled[row][0])
-        if not isinstance(first, str):
-            is_note = False
-        elif len(filled[row]) == 1:
-            is_marked = bool(_FOOTNOTE.match(first.strip())) and not readings(first)
-            in_notes = row > last_data and (in_notes or is_marked or bool(_SENTENCE.fullmatch(first.strip())))
-            is_note = is_marked or in_notes or bool(_SECTION.fullmatch(first.strip()))
-        else:
-            is_note = bool(
-                _SOURCE_LINE.match(first.strip()) or (row > last_data > 0 and _FOOTNOTE.match(first.strip()))
-            )
-        if not is_note:
-            kept.append(row)
-    return kept
-
-
-def overlong_rows(grid: Grid, header_row: int, width: int, rows: Sequence[int]) -> list[int]:
-    """Lines of a CSV file that an unquoted separator has shifted, even if only into a column of remarks."""
-    if grid.kind != "csv":
-        return []
-    width = max(width, len(grid.rows[header_row]))
-    longer = [row for row in rows if len(grid.rows[row]) > width]
-    is_last_rare = longer and 2 * sum(width - 1 in grid.filled[row] for row in rows) <= len(rows) + 1
-    return [row for row in longer if grid.filled[row][-1] >= width - bool(is_last_rare)]
-
-
 class Heading:
-    """row: the header's. labels: each column's, as written. body: the rows below, without units, repeats of the
-    header and footnotes. A header may take two rows, as merged cells leave it."""
+    """A header may take several rows, as merged cells leave it. A mapping says where its `corner` is.
 
-    def __init__(self, grid: Grid, key: str | None, fewest_columns: int) -> None:
+    row: the header's. labels: each column's own, as written. paths: the same, after the titles of its groups.
+    under: for each column, the one whose cell in `row` stands over it.
+    body: the rows below, without units, repeats of the header, footnotes and `titles` of sections.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        key: str | None,
+        fewest_columns: int = 2,
+        corner: Position | None = None,
+        banks: Sequence[str] = (),
+    ) -> None:
         self.grid, self._key = grid, key
-        self.row = self._find_row(key, fewest_columns)
+        self.row = corner[0] if corner else self._find_row(key, fewest_columns)
         self.labels = {column: self.grid.text(self.row, column) for column in grid.filled[self.row]}
+        self.paths = {column: [label] for column, label in self.labels.items()}
+        self.under = {column: column for column in self.labels}
         self._other_keys: dict[int, set[str]] = {}
-        self._unit_row: dict[int, Unit] = {}
+        self._unit_row = {column: unit for column, text in grid.units.items() if (unit := read_unit(text))}
         header = grid.rows[self.row]
-        below = [row for row in grid.filled if row > self.row and grid.rows[row] != header]
-        below = without_footnotes(grid, below)
-        own = self.find(key) if key else None
+        filled = [row for row in grid.filled if row > self.row and grid.rows[row] != header]
+        below = without_footnotes(grid, filled)
+        own = corner[1] if corner else self.find(key) if key else None
         self.key_column = min((grid.filled[row][0] for row in below), default=0) if own is None else own
         if key:
             self._fill_from_above(below)
-        self.body = below[len(list(takewhile(self._joins_header, below[:3]))) :]
+            self._add_titles_above()
+        joined = list(takewhile(self._joins_header, below[:_HEADER_ROWS]))
+        repeats = [grid.rows[row] for row in joined]
+        self.body = [row for row in below if grid.rows[row] not in repeats] if joined else below
+        self.titles: dict[int, bool] = {}
+        if key == "bank" and not grid.origin:
+            notes = sorted(set(filled) - set(below))
+            self.titles = section_titles(grid, sorted(self.body + notes), self.key_column, banks)
+            self.body = [row for row in self.body if row not in self.titles]
+
+    def warn_of_titles(self) -> None:
+        for row in (row for row, is_proved in self.titles.items() if not is_proved):
+            at = row, self.grid.filled[row][-1]
+            warn(
+                f'{self.grid.place(*at)}: "{self.grid.text(*at)}" has no figures, and is taken for the title of a '
+                "section. If it is a bank, enter its figures."
+            )
+
+    def name_at(self, row: int) -> Position:
+        """The cell that says what a row is about. That of a total may stand beside the column of names."""
+        filled = self.grid.filled[row]
+        if self.key_column not in filled:
+            for column in (at for at in filled if at <= self.key_column + 1):
+                if isinstance(cell := self.grid.cell(row, column), str) and is_total(cell):
+                    return row, column
+        return row, self.key_column
 
     def _find_row(self, key: str | None, fewest_columns: int) -> int:
         filled, source = self.grid.filled, self.grid.source
@@ -110,13 +107,17 @@ class Heading:
         after = next((other for other in range(row + 1, row + 4) if other in filled), row)
         is_wider = len(filled[after]) > len(filled[row]) + (filled[row][0] > filled[after][0])
         return (
-            is_wider and not _has_figures(self.grid, after) and not read_unit(self.grid.text(after, filled[after][-1]))
+            is_wider and not has_figures(self.grid, after) and not read_unit(self.grid.text(after, filled[after][-1]))
         )
 
     def _is_numbering(self, row: int) -> bool:
-        numbers = [self.grid.text(row, column).strip("()[]") for column in self.grid.filled[row]]
-        is_counting = all(map(str.isdecimal, numbers)) and list(map(int, numbers)) == list(range(1, len(numbers) + 1))
-        return self._key == "bank" and len(numbers) > 3 and is_counting
+        texts = {column: self.grid.text(row, column) for column in self.grid.filled[row]}
+        if self._key != "bank" or counts(list(texts.values()), 4):
+            return self._key == "bank"
+        name = texts.get(self.key_column, "").strip("()[]")
+        others = [text for column, text in texts.items() if column > self.key_column]
+        is_lettered = name in ("A", "a", "B", "b", "А", "Б") and others[:1] == ["1"]  # noqa: RUF001
+        return (not name or is_lettered) and counts(others, 4 if name else 3)
 
     def _fill_from_above(self, below: list[int]) -> None:
         """The text of a header that is merged over two rows stands in the upper one."""
@@ -130,37 +131,77 @@ class Heading:
             if column in self.labels:
                 self._add_group(column, group, self.labels[column])
             elif upper and column in self.grid.filled[below[0]]:
-                self.labels[column] = upper
+                self.labels[column], self.paths[column], self.under[column] = upper, [], column
 
-    def _add_group(self, column: int, group: str, own: str) -> None:
+    def _add_titles_above(self) -> None:
+        """A title reaches to the next one, in its own row or a higher."""
+        filled, starts, titles = self.grid.filled, set[int](), dict[int, list[str]]()
+        rows = takewhile(filled.__contains__, range(self.row - 1, self.row - _HEADER_ROWS, -1))
+        for row in reversed(list(rows)):
+            starts.update(filled[row])
+            title = ""
+            for column in range(self.key_column + 1, max(self.paths) + 1):
+                title = self.grid.text(row, column) if column in starts else title
+                titles.setdefault(column, []).extend([title] * bool(title))
+        self.paths = {column: titles.get(column, []) + path for column, path in self.paths.items()}
+
+    def _add_group(self, column: int, group: str, own: str, is_alone: bool = False) -> None:
         """'Tier 1' under 'Capital' may be meant as 'Tier 1 capital', and 'Total' under it is 'Capital'."""
         group, unit = split_unit(without_mark(group))
-        names = [f"{own} {group}", f"{group} {own}", *[group] * is_total(own)]
+        names = [f"{own} {group}", f"{group} {own}", *[group] * (is_alone or is_total(own))]
         self._other_keys[column] = set(map(header_key, names))
         if unit:
             self._unit_row.setdefault(column, unit)
 
     def _joins_header(self, row: int) -> bool:
-        """Takes in a row of units or of column numbers, or the lower half of a header."""
+        """Takes in a row of units or of column numbers, or a lower part of the header."""
         if self._is_numbering(row):
             return True
-        texts = {column: self.grid.cell(row, column) for column in self.grid.filled[row]}
-        own = texts.pop(self.key_column, None)
-        if not texts or not all(isinstance(text, str) and not readings(text) for text in texts.values()):
+        cells = {column: self.grid.cell(row, column) for column in self.grid.filled[row]}
+        own, of_banks = cells.pop(self.key_column, None), self._key == "bank"
+        if of_banks and own == self.labels.get(self.key_column):
+            own = None
+        are_words = all(isinstance(cell, str) and not readings(cell) for cell in cells.values())
+        is_merged = any(column not in self.labels for column in cells)
+        if not cells or not (are_words or (of_banks and is_merged and all(map(heads_a_date, cells.values())))):
             return False
-        units = {column: read_unit(str(text)) for column, text in texts.items()}
+        texts = {column: self.grid.text(row, column) for column in cells}
+        units = {column: read_unit(text) for column, text in texts.items()}
         if all(units.values()) and (own is None or (self._key in ("bank", None) and read_unit(str(own)))):
             self._unit_row |= {column: unit for column, unit in units.items() if unit}
+            self._extend_paths(texts)
             return True
-        if own is not None or all(column in self.labels for column in texts):  # no header is merged over these
+        if own is not None or not (is_merged or (of_banks and self._heads_figures(row, texts))):
             return False
-        group, upper = "", dict(self.labels)
-        for column in range(min(texts), max(texts) + 1):
-            group = upper.get(column, group)
-            if column in texts:
-                self.labels[column] = self.grid.text(row, column)
-                self._add_group(column, group, self.labels[column])
+        groups = {
+            column: self.labels[above] for column, above in self._extend_paths(texts).items() if above in self.labels
+        }
+        for column, text in texts.items():
+            is_alone = column in self.labels and list(groups.values()).count(self.labels[column]) == 1
+            self._add_group(column, groups.get(column, ""), text, is_alone)
+            if unit := units[column]:
+                self._unit_row[column] = unit
+        self.labels |= texts
         return True
+
+    def _heads_figures(self, row: int, texts: dict[int, str]) -> bool:
+        """Whether words without a bank's name are headers, as when each column repeats the title of its group."""
+        words = [column for column, text in texts.items() if column > self.key_column and not is_missing(text)]
+        later = (other for other in range(row + 1, row + _HEADER_ROWS) if other in self.grid.filled)
+        return len(words) > 1 and any(
+            all(readings(self.grid.text(other, column)) for column in words[-2:]) for other in later
+        )
+
+    def _extend_paths(self, texts: dict[int, str]) -> dict[int, int]:
+        """Returns, for each of these columns, the one whose header stands over it."""
+        above, over = -1, dict[int, int]()
+        for column in range(min(texts), max(texts) + 1):
+            above = (column if column in texts else -1) if column in self.paths else above
+            if column in texts:
+                over[column] = above
+        self.paths |= {column: [*self.paths.get(over[column], ()), text] for column, text in texts.items()}
+        self.under |= {column: self.under[above] for column, above in over.items() if above in self.under}
+        return over
 
     def name(self, column: int) -> Cell:
         """The header without its unit, as the name of a sector, bank or variable."""

@@ -1,17 +1,22 @@
 """Tables of banks that have the banks in columns, or no header above their names."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from xlrisk.errors import InputError
-from xlrisk.tables.cells import Cell, Grid, as_text, name_key, word_key
+from xlrisk.errors import InputError, warn
+from xlrisk.tables.cells import Cell, Grid, Position, as_text, name_key, word_key
+from xlrisk.tables.dating import date_of_header
 from xlrisk.tables.numbers import readings
+from xlrisk.tables.remarks import counts
 from xlrisk.tables.vocabulary import bank_field, header_key, spellings
 
 _SEARCHED = 50  # filled rows within which a header is expected
 _LABEL_COLUMNS = 4
-_NOT_BANKS = ("row", "line", "code", "no", "ref", "note", "notes", "remark", "remarks", "comment", "comments")
+_NOT_BANKS = re.compile(
+    r"(?:row|line|item)?(?:code|no|nr|number)|row|line|ref|not[ea]s?|remarks?|comments?|fila|l[ií]nea|ligne|linha|c[oó]digo"
+)
 
 
 def _words(cells: Sequence[Cell]) -> list[str]:
@@ -41,6 +46,15 @@ def check_one_order(grid: Grid, header_row: int, after: int) -> None:
             )
 
 
+def is_not_a_bank(grid: Grid, header: Position, texts: Sequence[str]) -> bool:
+    """Whether a column among those of banks, which has these `texts`, holds remarks or the rows' numbers."""
+    if _NOT_BANKS.fullmatch(word_key(grid.text(*header))):
+        return True
+    if are_numbers := counts(texts, 4):
+        warn(f'{grid.place(*header)}: "{grid.text(*header)}" only numbers the rows, and does not count as a bank.')
+    return are_numbers
+
+
 def _turned(grid: Grid, header_row: int, label_column: int) -> Grid:
     """Without titles, footnotes and whatever stands left of the labels, such as account codes."""
     check_one_order(grid, header_row, label_column)
@@ -50,7 +64,8 @@ def _turned(grid: Grid, header_row: int, label_column: int) -> Grid:
     cells[0][0] = "bank"
     labels = cells[0][1:]
     for at, line in enumerate(cells[1:], start=1):  # a wide table may repeat its labels on each printed page
-        if line[1:] == labels or word_key(as_text(line[0])) in _NOT_BANKS:
+        texts = list(filter(None, map(as_text, line[1:])))
+        if line[1:] == labels or is_not_a_bank(grid, (header_row, columns[at]), texts):
             cells[at] = []
     return grid.derived(cells, lambda row, column: grid.place(rows[min(column, len(rows) - 1)], label_column + row))
 
@@ -91,3 +106,27 @@ def banks_in_rows(grid: Grid, banks: Sequence[str] = ()) -> Grid:
     widest = max(sum(at > column for at in grid.filled[row]) for row in top)
     header = next((row for row in top if 2 * sum(at > column for at in grid.filled[row]) > widest), None)
     return grid if header is None or _fields([grid.cell(header, column)]) else _turned(grid, header, column)
+
+
+def dates_in_rows(grid: Grid) -> Grid:
+    """Series that have their dates across the top, as the World Bank's do, turned to have a row for each date."""
+    for header in islice(grid.filled, _SEARCHED):
+        dates = {at: day for at in grid.filled[header] if (day := date_of_header(grid.cell(header, at)))}
+        if len(set(dates.values())) > 1 and list(dates) == grid.filled[header][-len(dates) :]:
+            break
+        if len(grid.filled[header]) > 1 and any(readings(grid.text(header, at)) for at in grid.filled[header][1:]):
+            return grid
+    else:
+        return grid
+    rows = [row for row, columns in grid.filled.items() if row > header and columns[-1] >= min(dates)]
+    texts = {at: [grid.text(row, at) for row in rows] for at in range(min(dates))}
+    naming = [at for at, names in texts.items() if len(set(names)) == len(rows) > 0 and all(names)]
+    naming = [at for at in naming if not any(readings(name) or date_of_header(name) for name in texts[at])]
+    if not naming:
+        return grid
+    label = next(
+        (at for at in naming if re.search("series|indicator|variable", grid.text(header, at), re.I)), naming[0]
+    )
+    columns, lines = [label, *dates], [header, *rows]
+    cells = [[dates.get(at, "date"), *(grid.cell(row, at) for row in rows)] for at in columns]
+    return grid.derived(cells, lambda row, column: grid.place(lines[column], columns[row]))

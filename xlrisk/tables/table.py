@@ -15,6 +15,7 @@ from xlrisk.tables import totals
 from xlrisk.tables.cells import Cell, is_blank, name_key, without_mark
 from xlrisk.tables.frame import PROBLEMS_SHOWN, Frame
 from xlrisk.tables.heading import EmptyTableError
+from xlrisk.tables.units import usual_size
 from xlrisk.tables.values import AMOUNT, TEXT, InPercent, Kind, Number, plain_numbers
 
 __all__ = ["EmptyTableError", "Table"]
@@ -128,7 +129,8 @@ class Table(Frame):
             self._flag_cell(self.header_row, column, "its unit is percent, but an amount is needed")
         elif unit.conflicts_with(others.get(first, unit)):
             cause = f'its unit is "{unit.text}", but that of "{labels[first]}" is "{others[first].text}"'
-            self._flag_cell(self.header_row, column, f"{cause}; give all amounts in one unit, or use a mapping")
+            advice = "give one of them a scale" if self.grid.units else "give all amounts in one unit, or use a mapping"
+            self._flag_cell(self.header_row, column, f"{cause}; {advice}")
 
     def _in_its_unit(self, column: int, kind: Number) -> Kind[float]:
         """How to read a column, given the unit in its header. A unit that does not fit is a problem."""
@@ -136,8 +138,7 @@ class Table(Frame):
         if kind.amount:
             self.check_money(column)
         elif unit and kind.fraction and unit.is_percent:
-            plain = [abs(self._body.figure(row, column)) for row in self.rows if "%" not in self.grid.text(row, column)]
-            usual = float(np.median(sizes)) if (sizes := [size for size in plain if size > 0]) else math.inf
+            usual = usual_size(self._body.figure(r, column) for r in self.rows if "%" not in self.grid.text(r, column))
             if usual > 1:
                 small = (0 < abs(figure) < 1 for figure in self._body.figures(column)) if kind.large else ()
                 plainly = ("%" not in self.grid.text(row, column) for row in self.rows)
@@ -147,6 +148,7 @@ class Table(Frame):
             if not kind.large:  # a cell that shows 0.5% holds 0.005
                 cause = f"the unit is percent, but {usual:g} may be {usual:g}% or {100 * usual:g}%"
                 advice = f"write {usual:g}% in the cells, or give fractions and take the unit away"
+                advice = "give it the scale 0.01, or 1" if self.grid.units else advice
                 self._flag_cell(self.header_row, column, f"{cause}; {advice}")
         return kind
 

@@ -1,23 +1,46 @@
 """Units in a header or in a row of their own: %, USD million, '000."""
 
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
+from statistics import median
 
 from xlrisk.errors import InputError
 from xlrisk.tables.cells import Grid
 
 _SCALES = {
-    **dict.fromkeys(("thousand", "thousands", "thous", "ths", "000", "000s", "k", "miles"), 3),
-    **dict.fromkeys(("million", "millions", "mn", "mln", "mio", "m", "mm", "millones"), 6),
+    **dict.fromkeys(("thousand", "thousands", "thous", "ths", "000", "000s", "k", "miles", "milliers", "milhares"), 3),
+    **dict.fromkeys(("million", "millions", "mn", "mln", "mio", "m", "mm", "millones", "milhões"), 6),
     **dict.fromkeys(("lakh", "lakhs"), 5),
     **dict.fromkeys(("crore", "crores"), 7),
-    **dict.fromkeys(("billion", "billions", "bn", "bln", "mrd"), 9),
+    **dict.fromkeys(("billion", "billions", "bn", "bln", "mrd", "milliards", "bilhões"), 9),
     **dict.fromkeys(("trillion", "trillions", "tn", "trn"), 12),
 }
+_NAMES: dict[int | None, str] = {0: "units", 3: "thousand", 6: "million", 9: "billion", 12: "trillion"}
 _CURRENCIES = {"$": "usd", "dollars": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "¥": "jpy"}
-_PERCENT = {"%", "percent", "pct", "percentage", "cent"}
-_FILLERS = {"in", "of", "per", "en", "de", "us", "local", "national", "currency"}
+_CURRENCIES |= {"dólares": "usd", "reais": "brl", "soles": "pen", "pesos": "pesos", "fcfa": "fcfa"}
+_RESPELT = {"r$ mil": "brl thousand", "r$": "brl", "miles de millones": "billion", "mil millones": "billion"}
+_RESPELLING = re.compile("|".join(rf"\b{re.escape(words)}(?![^\W\d])" for words in _RESPELT))
+_PERCENT = {"%", "percent", "pct", "percentage", "cent", "porcentaje", "porcentajes", "pourcentage", "percentual"}
+_FILLERS = {
+    "in",
+    "of",
+    "per",
+    "en",
+    "de",
+    "em",
+    "d",
+    "amounts",
+    "cifras",
+    "montants",
+    "valores",
+    "us",
+    "local",
+    "national",
+    "currency",
+}
 _PLAIN = {
     "ratio",
     "fraction",
@@ -60,7 +83,8 @@ class Unit:
 
 def read_unit(text: str) -> Unit | None:
     """None unless every word belongs to a unit."""
-    words = [word for word in re.findall(r"[^\W_]+|[%$€£¥]", text.casefold()) if word not in _FILLERS]
+    spelt = _RESPELLING.sub(lambda match: f"{_RESPELT[match[0]]} ", text.casefold())
+    words = [word for word in re.findall(r"[^\W_]+|[%$€£¥]", spelt) if word not in _FILLERS]
     is_percent, power, currency = False, None, None
     is_scaled = any(word in _SCALES for word in words)
     codes = {code.casefold() for code in re.findall(r"\b(?:[A-Z]{3}|Rs)\b", text)} if is_scaled else set()
@@ -89,8 +113,36 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     return (name, unit) if unit and unit.power and unit.currency in _CODES else (header, None)
 
 
+def title_unit(grid: Grid, header_row: int) -> Unit | None:
+    """The unit that the titles over a table give, if they give just one."""
+    texts = (grid.text(row, at) for row, columns in grid.filled.items() if row < header_row for at in columns)
+    units = (read_unit(text) or split_unit(text)[1] for text in texts if len(text) > 5)
+    found = {(unit.is_percent, unit.power): unit for unit in units if unit and (unit.is_percent or unit.power)}
+    return next(iter(found.values())) if len(found) == 1 else None
+
+
+def scaled(unit: Unit, scale: float) -> Unit | None:
+    """What a unit of money becomes. Only a step of thousands is known to change it, and not to be a rate or weight."""
+    if abs(scale) == 1:
+        return unit
+    steps = {10.0**-step: step for step in range(-12, 13, 3)}
+    power = unit.power + steps[abs(scale)] if unit.power is not None and abs(scale) in steps else None
+    if power not in _NAMES:
+        return None
+    return Unit(f"{(unit.currency or '').upper()} {_NAMES[power]}".strip(), False, power, unit.currency)
+
+
+def usual_size(figures: Iterable[float]) -> float:
+    """Figures under a unit of percent are in percent if this is above 1. Else they may be cells that show one."""
+    sizes = [abs(figure) for figure in figures if abs(figure) > 0]
+    return median(sizes) if sizes else math.inf
+
+
 def stated_unit(grid: Grid) -> tuple[Unit, str] | None:
     """The first unit of money in a grid's titles or headers, and its place."""
+    for column, text in grid.units.items():
+        if (unit := read_unit(text)) and unit.power:
+            return unit, grid.place(0, column)
     for row, columns in islice(grid.filled.items(), 8):
         for column in columns[:50]:
             text = grid.text(row, column)

@@ -1,5 +1,6 @@
 """The headers that a column may have. Each topic lists those of its own tables, as data, in its headers.toml."""
 
+import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,6 +38,7 @@ def _fields() -> dict[str, Field]:
 
 
 FIELDS = _fields()
+_RATIOS = re.compile(r".*ratio|minimum.*|car|coverage|buffer|roa|pd|lgd|capitaltoassets|creditgrowth")
 _BY_KEY = {word_key(name): each for name, each in FIELDS.items()}
 _FIGURES = [name for name, each in FIELDS.items() if each.figure]
 
@@ -59,6 +61,10 @@ def header_key(header: str) -> str:
 def known_field(header: str) -> str | None:
     named = (name for name, each in FIELDS.items() if each.also or each.figure)
     return next((name for name in named if header_key(header) in spellings(name)), None)
+
+
+def is_ratio(name: str) -> bool:
+    return bool(_RATIOS.fullmatch(word_key(name)))
 
 
 def is_figure(name: str) -> bool:

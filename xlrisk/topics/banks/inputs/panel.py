@@ -10,6 +10,7 @@ from xlrisk.errors import InputError, MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats, ratio
 from xlrisk.models.panel import Panel, Term
 from xlrisk.tables.cells import Grid, word_key
+from xlrisk.tables.orientation import dates_in_rows
 from xlrisk.tables.periods import FREQUENCIES, Periods, check_alike, label, read_periods
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import SHARE, Number, is_missing
@@ -175,7 +176,7 @@ def read_panel(data: Grid, macro: Grid | None = None, fractions: bool = False) -
         table.label_rows_by(unit)
         names, periods = table.texts(unit), read_periods(table, period)
         table.flag_repeats(list(zip(names, periods.numbers.tolist(), strict=True)), period, "this unit and period")
-    months, month, series = periods.months, periods.month, None if macro is None else Table(macro, None)
+    months, month, series = periods.months, periods.month, None if macro is None else Table(dates_in_rows(macro), None)
     if series:
         dates_at = date_column(series, series.key_column)
         dates = read_periods(series, dates_at, months)

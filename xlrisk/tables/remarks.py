@@ -1,0 +1,92 @@
+"""Lines among a table's rows that are no data: footnotes, titles of sections and the numbers of columns."""
+
+import re
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+
+from xlrisk.tables.cells import Grid, name_key
+from xlrisk.tables.numbers import readings
+from xlrisk.tables.totals import is_total
+
+_SOURCE = r"(?:sources?|notes?|fuentes?|notas?|fonte|quelle|anmerkung(?:en)?|remarques?)"
+_FOOTNOTE = re.compile(
+    rf"{_SOURCE}\b|[*#†‡¹²³⁴⁵⁶⁷⁸⁹]|[(\[]?(?:\d+|[a-e])[/)\]](?: |$)|[(\[]?\d+[/)\]]|\d\. ", re.IGNORECASE
+)
+_SOURCE_LINE = re.compile(rf"{_SOURCE} ?:|\d/ ", re.IGNORECASE)  # which an unquoted comma may have split
+_SENTENCE = re.compile(r"(?:\S+\s+){8}.*|(?:\S+\s+){2,}[a-z]{3,}\.", re.DOTALL)  # as no bank's name is
+_SECTION = re.compile(r"(?:[\w-]+ ){1,3}banks:?", re.IGNORECASE)
+_MANY = re.compile(
+    r"\b(?:banks|bancos|banques|banken|banche|банки|institu\w+s|entidades|[ée]tablissements|companies|co-?op\w+s"
+    r"|cajas|caisses|financieras|unions|societies|branches"
+    r"|sucursales|(?:class|classe|clase|group|groupe|grupo) \w{1,3})\b"
+    r"|:$",
+    re.IGNORECASE,
+)
+_ONE = re.compile(r"(?:bank|banco|banque|банк)\b", re.IGNORECASE)
+OVERLONG = "the line has more fields than the header; put text or numbers that contain the separator in quotes"
+
+
+def has_figures(grid: Grid, row: int) -> bool:
+    cells = (grid.cell(row, column) for column in grid.filled[row])
+    return any(not isinstance(cell, str) or readings(cell) for cell in cells)
+
+
+def without_footnotes(grid: Grid, rows: list[int]) -> list[int]:
+    """And without the titles of sections. Under the table, a footnote may run on over further lines."""
+    kept, filled, in_notes = [], grid.filled, False
+    last_data = next((row for row in reversed(rows) if len(filled[row]) > 1 and has_figures(grid, row)), 0)
+    for row in rows:
+        first = grid.cell(row, filled[row][0])
+        if not isinstance(first, str):
+            is_note = False
+        elif len(filled[row]) == 1:
+            is_marked = bool(_FOOTNOTE.match(first.strip())) and not readings(first)
+            in_notes = row > last_data and (in_notes or is_marked or bool(_SENTENCE.fullmatch(first.strip())))
+            is_note = is_marked or in_notes or bool(_SECTION.fullmatch(first.strip()))
+        else:
+            is_note = bool(
+                _SOURCE_LINE.match(first.strip()) or (row > last_data > 0 and _FOOTNOTE.match(first.strip()))
+            )
+        if not is_note:
+            kept.append(row)
+    return kept
+
+
+def overlong_rows(grid: Grid, header_row: int, width: int, rows: Sequence[int]) -> list[int]:
+    """Lines of a CSV file that an unquoted separator has shifted, even if only into a column of remarks."""
+    if grid.kind != "csv":
+        return []
+    width = max(width, len(grid.rows[header_row]))
+    longer = [row for row in rows if len(grid.rows[row]) > width]
+    is_last_rare = longer and 2 * sum(width - 1 in grid.filled[row] for row in rows) <= len(rows) + 1
+    return [row for row in longer if grid.filled[row][-1] >= width - bool(is_last_rare)]
+
+
+def section_titles(grid: Grid, rows: Sequence[int], key: int, banks: Collection[str]) -> dict[int, bool]:
+    """The rows that hold just a title for the banks below, each with whether its words or its place prove that.
+
+    Any other lone text is a title only in a table that starts with one, since it may be a bank that has not reported.
+    """
+    filled, known, titles = grid.filled, set(map(name_key, banks)), dict[int, bool]()
+    for at, row in enumerate(rows[:-1]):
+        if len(filled[row]) > 1 and filled[row][-1] > key:
+            continue
+        text = grid.text(row, filled[row][-1])
+        if not any(map(str.isalpha, text)) or name_key(text) in known or is_total(text):
+            continue
+        names_many, is_lone = bool(_MANY.search(text)), len(filled[row]) == 1 and len(filled[rows[at + 1]]) > 2
+        follows_total = at > 0 and is_total(grid.text(rows[at - 1], key))
+        if names_many or (is_lone and filled[row] != [key]):
+            titles[row] = True
+        elif is_lone and not _ONE.search(text) and (not at or rows[0] in titles or follows_total):
+            titles[row] = False
+    return titles
+
+
+def counts(texts: Sequence[str], fewest: int = 3) -> bool:
+    """Whether these are the numbers of columns or rows: 1, 2, 3 or (2), (3), (4), or codes such as 010, 020, 050."""
+    digits = [text.strip("()[].") for text in texts]
+    if len(digits) < fewest or not all(text.isascii() and text.isdecimal() and len(text) < 9 for text in digits):
+        return False
+    steps = {int(after) - int(before) for before, after in pairwise(digits)}
+    return min(steps) > 0 if len(digits[0]) > 1 and digits[0][0] == "0" else steps == {1} and int(digits[0]) < 5
