@@ -15,6 +15,7 @@ from xlrisk.models.arrays import Flags, Floats
 DAYS_IN_YEAR = 365.25
 OLDEST_BOOKS = 550  # days: annual accounts, published half a year late
 _OLDEST_QUOTE = 31  # days, or one and a half of the table's steps if that is more
+_LATE_QUOTE = 6  # days before a table's end
 
 Groups = Mapping[str, Sequence[str]]
 
@@ -59,10 +60,23 @@ def recent(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame:
     return latest(frame, dates, max(_OLDEST_QUOTE, 1.5 * float(np.median(steps)) if len(steps) else 0))
 
 
-def quoted(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame:
+def late(frame: pd.DataFrame) -> pd.Series:
+    """The columns that lack only the last row, or the last few days: a ragged edge, which is no exit."""
+    is_recent = np.arange(len(frame)) >= len(frame) - 2
+    if isinstance(frame.index, pd.DatetimeIndex):
+        is_recent |= _days(frame.index) >= _days(frame.index[-1:]) - _LATE_QUOTE
+    return frame[is_recent].notna().any() & frame.tail(1).isna().all()
+
+
+def not_yet_gone(frame: pd.DataFrame, ragged: bool = False) -> pd.DataFrame:
+    """Up to each column's last value; with `ragged`, to the end for those that are only `late`."""
+    has_more = frame.notna()[::-1].cummax()[::-1]
+    return has_more | late(frame) if ragged else has_more
+
+
+def quoted(frame: pd.DataFrame, dates: pd.DatetimeIndex, ragged: bool = False) -> pd.DataFrame:
     """As `recent`, but a bank is gone from the first row after its last quote."""
-    has_more = frame.notna()[::-1].cummax()[::-1].astype(float)
-    return recent(frame, dates).where(latest(has_more, dates, np.inf) == 1)
+    return recent(frame, dates).where(latest(not_yet_gone(frame, ragged).astype(float), dates, np.inf) == 1)
 
 
 def booked(liabilities: pd.DataFrame, dates: pd.DatetimeIndex, delay: int = 0) -> pd.DataFrame:

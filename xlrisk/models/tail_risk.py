@@ -4,7 +4,7 @@ Returns are simple, as fractions, with a column for each bank and NaN where ther
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from xlrisk.progress import advance
 Estimator = Callable[[Floats, Floats, Sequence[Flags]], Mapping[str, Floats]]
 
 _FEW_IN_TAIL = 5
+_LARGEST_GAIN = -1  # as an LRMES
 
 
 def system_return(returns: pd.DataFrame, market_caps: pd.DataFrame | None = None) -> pd.Series:
@@ -103,8 +104,18 @@ def whole_sample(estimator: Estimator, returns: pd.DataFrame, market: pd.Series,
     return frame.set_index("bank").reindex(returns.columns).reset_index(names="bank")
 
 
-def rolling(estimator: Estimator, returns: pd.DataFrame, market: pd.Series, tail: float, months: int) -> pd.DataFrame:
-    """A row for each month's end and each bank still quoted then, from the `months` calendar months up to it."""
+def rolling(
+    estimator: Estimator,
+    returns: pd.DataFrame,
+    market: pd.Series,
+    tail: float,
+    months: int,
+    failed: Collection[str] = (),
+) -> pd.DataFrame:
+    """A row for each month's end and each bank still quoted then, from the `months` calendar months up to it.
+
+    A bank that lacks only the last returns stays in, unless it is known to have `failed`.
+    """
     days = calendar.dates_of(returns, "returns")
     ends = calendar.period_ends(days, "M")
     month, last = ((each.year * 12 + each.month).to_numpy() for each in (days, ends))
@@ -113,7 +124,8 @@ def rolling(estimator: Estimator, returns: pd.DataFrame, market: pd.Series, tail
         raise MissingDataError(f"The returns cover {month[-1] - month[0] + 1} months, and the window is {months}")
     ends, ages = ends[is_full], last[is_full, None] - month
     has_market = ((ages == 0) & market.reindex(days).notna().to_numpy()).any(axis=1, keepdims=True)
-    present = calendar.quoted(returns, ends).notna().to_numpy() & has_market
+    strictly, leniently = (calendar.quoted(returns, ends, ragged).notna().to_numpy() for ragged in (False, True))
+    present = np.where(returns.columns.isin(list(failed)), strictly, leniently) & has_market
     frame = _measure(estimator, returns, market, tail, (ages >= 0) & (ages < months), present)
     frame.insert(1, "date", ends[frame.pop("window").to_numpy()].strftime("%Y-%m-%d"))
     return frame
@@ -163,6 +175,10 @@ def srisk(
     equity = calendar.quoted(market_caps, days.unique()).stack().reindex(keys).to_numpy()
     debt = calendar.booked(liabilities, days.unique(), reporting_lag).stack().reindex(keys).to_numpy()
     lrmes = 1 - (1 - decline) ** frame["beta"]
+    if len(absurd := frame[lrmes < _LARGEST_GAIN].drop_duplicates("bank", keep="last")):
+        named = listing(f"{row['bank']} (last on {row['date']})" for _, row in absurd.iterrows())
+        warn(f"There is no SRISK for {named}, whose shares would more than double in a crisis; check the returns.")
+        lrmes = lrmes.where(lrmes >= _LARGEST_GAIN)
     lacking = capital_ratio * debt - (1 - capital_ratio) * (1 - lrmes) * equity
     frame = frame.assign(
         srisk=lacking.clip(lower=0), capital_shortfall=lacking, lrmes=lrmes, equity=equity, liabilities=debt

@@ -1,6 +1,5 @@
 """Tables over time, with a column for each bank or variable. A blank is a missing value, and never zero."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,14 +8,24 @@ import pandas as pd
 from xlrisk.errors import InputError, MissingDataError
 from xlrisk.models.arrays import Floats
 from xlrisk.progress import advance
-from xlrisk.tables.cells import Cell, ErrorCell, Grid, is_blank, word_key
+from xlrisk.tables.cells import Cell, Grid, is_blank, word_key
 from xlrisk.tables.dates import DayOrder, day_of, day_orders
 from xlrisk.tables.numbers import MarkFinder, readings
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import TEXT, Number
+from xlrisk.tables.vendors import as_wide
+from xlrisk.tables.vendors.words import DATE_HEADERS, is_not_quoted, looks_like_a_day
 
-DATE_HEADERS = ("date", "dates", "day", "week", "month", "quarter", "year", "period", "time")
-_NOT_AVAILABLE = {"", "na", "nana", "nan", "nd", "null", "theerrorna"}  # as word keys: "", "..", "n.a.", "#N/A N/A"
+__all__ = [
+    "DATE_HEADERS",
+    "Day",
+    "days",
+    "header",
+    "looks_like_a_day",
+    "numbers_with_gaps",
+    "open_series",
+    "read_series",
+]
 
 
 @dataclass(frozen=True)
@@ -31,14 +40,8 @@ class Day:
         return "a date"
 
 
-def _is_not_quoted(cell: Cell) -> bool:
-    """A blank, or what data vendors write in place of one."""
-    text = cell.text if isinstance(cell, ErrorCell) else cell
-    return text is None or (isinstance(text, str) and not text[-1:].isdigit() and word_key(text) in _NOT_AVAILABLE)
-
-
 def numbers_with_gaps(table: Table, name: str | int, kind: Number) -> Floats:
-    return table.numbers(name, kind, _is_not_quoted)
+    return table.numbers(name, kind, is_not_quoted)
 
 
 def days(table: Table, name: str | int, *alike: str) -> list[date | None]:
@@ -65,15 +68,6 @@ def open_series(grid: Grid, must_be_dated: bool = True) -> tuple[Table, int | No
     return table, found
 
 
-def looks_like_a_day(cell: Cell) -> bool:
-    """A date cell, or text that is a date and no number."""
-    if isinstance(cell, str) and not readings(cell):
-        for order in ("day first", "month first"):
-            with suppress(ValueError):
-                return bool(day_of(cell, order))
-    return isinstance(cell, date)
-
-
 def _counts_rows(table: Table, column: int) -> bool:
     """Whether the column holds 1, 2, 3 or times in years, rather than dates."""
     values = [readings(str(cell)).get(".") for cell in table.cells(column)[:2]]
@@ -82,8 +76,8 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 def read_series(grid: Grid, kind: Number, must_be_dated: bool = True, **kinds: Number) -> pd.DataFrame:
     """Rising dates, and NaN for a gap. Undated rows keep their order. `kinds` are for columns of another kind, by
-    their word keys."""
-    table, dated = open_series(grid, must_be_dated)
+    their word keys. The grid may be in a vendor's layout."""
+    table, dated = open_series(as_wide(grid).grid, must_be_dated)
     with table:
         index: pd.Index = pd.RangeIndex(1, len(table.rows) + 1)
         if dated is not None and (must_be_dated or not _counts_rows(table, dated)):

@@ -93,7 +93,7 @@ def test_data_that_ends_early_is_pointed_out_and_gives_no_figure_of_today():
     found = table_of("XLR_SRISK", returns=early, market="Index", **tables)
     assert set(found["date"]) == {"2021-01-29"}
     assert '"Index" has no return on 117 dates' in found.attrs["warnings"]
-    found = table_of("XLR_SRISK", returns=saved("r.csv", frame.assign(A=frame["A"][:-1])), market="Index", **tables)
+    found = table_of("XLR_SRISK", returns=saved("r.csv", frame.assign(A=frame["A"][:-6])), market="Index", **tables)
     assert "SRISK on 2021-07-13 leaves out A" in found.attrs["warnings"]
 
 

@@ -13,6 +13,7 @@ from xlrisk.models.arrays import Flags, Floats
 from xlrisk.models.correlation import to_correlation
 from xlrisk.models.dcc import kernels
 from xlrisk.models.dcc.garch import FEWEST_RETURNS, GarchFit, fit_garches
+from xlrisk.models.market import not_yet_gone
 from xlrisk.models.peaks import settled
 from xlrisk.progress import advance
 
@@ -37,9 +38,10 @@ class DccFit:
 
     @property
     def listed(self) -> Flags:
-        """dates × banks: from a bank's first return to its last."""
+        """dates × banks: from a bank's first return to its last, or to the end if only a ragged edge follows."""
         present = self.sample.present[self.sample.patterns]
-        return np.asarray(np.maximum.accumulate(present) & np.maximum.accumulate(present[::-1])[::-1])
+        staying = not_yet_gone(pd.DataFrame(np.where(present, 1.0, np.nan), self.dates), ragged=True)
+        return np.asarray(np.maximum.accumulate(present) & staying.to_numpy())
 
     def correlations(self, rows: ArrayLike) -> Floats:
         """A matrix for each of the rising `rows`, conditional on the rows before. len(dates) gives the forecast."""

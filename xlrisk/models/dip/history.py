@@ -82,7 +82,8 @@ def _weeks(data: DipData, dcc: DccFit, settings: DipSettings) -> Iterator[_Week]
     dates = weeks_of(data.spreads)
     known = _aligned(data, dcc.banks, dates, settings.reporting_lag)
     listed = pd.DataFrame(np.where(dcc.sample.present[dcc.sample.patterns], 1, np.nan), dcc.dates)
-    live = market.quoted(listed, dates).notna().to_numpy() & ~np.isnan(known["spread"] + known["liabilities"])
+    has_returns = market.quoted(listed, dates, ragged=True).notna().to_numpy()
+    live = has_returns & ~np.isnan(known["spread"] + known["liabilities"])
     used = live.any(axis=1)
     if not used.any():
         raise MissingDataError("In no week does a bank have a CDS spread, equity returns and book liabilities")

@@ -17,6 +17,25 @@ _NOT_RATED = ("nr", "notrated", "unrated", "withdrawn", "wr")
 _FROM = ("from", "fromto", "rating")
 _YEARS = ("years", "horizon", "tenor")
 _ROW_SUM = 0.005  # published rates are rounded
+_SCALES = (
+    ("aaa", "aa", "a", "bbb", "bb", "b", "ccc", "cc", "c"),
+    ("aaa", "aa", "a", "baa", "ba", "b", "caa", "ca", "c"),
+)
+_RANGE = re.compile(r"([a-c]+) ?(?:[-–/_]|to) ?([a-c]+)|([a-c]+) (?:and|or|&) (?:below|lower)")
+
+
+def _grades(key: str) -> tuple[str, ...]:
+    """Those that a row such as S&P's CCC/C, Moody's Caa-C or Fitch's CCC to C stands for."""
+    if match := _RANGE.fullmatch(key):
+        first, last = match[1] or match[3], match[2] or "c"
+        for scale in (scale for scale in _SCALES if first in scale and last in scale):
+            return scale[scale.index(first) : scale.index(last) + 1] or (key,)
+    return (key,)
+
+
+def _grade_key(label: str) -> str:
+    """A matrix may have the row CCC/C and the column CCC."""
+    return _grades(name_key(label))[0]
 
 
 def _column(headers: Mapping[int, str], keys: tuple[str, ...]) -> int | None:
@@ -56,12 +75,14 @@ def _from_matrix(table: Table, years: int, withdrawn_survive: bool) -> dict[str,
         if name_key(rating) == name_key(headers[default]) == "d" and shares[default][at] < (1 - _ROW_SUM) * whole:
             cause = 'loans leave this grade, so it is not default. Head the column that is default "default"'
             table.flag(at, table.key_column, cause)
-    rated = {name_key(header): column for column, header in headers.items() if column not in (default, not_rated)}
+    rated = {_grade_key(header): column for column, header in headers.items() if column not in (default, not_rated)}
     ends = [name_key(headers[column]) for column in (default, not_rated) if column is not None]
     rows = [index for index, rating in enumerate(ratings) if name_key(rating) not in ends]
-    keys = [name_key(ratings[index]) for index in rows]
+    keys = [_grade_key(ratings[index]) for index in rows]
+    if len(set(keys)) < len(keys) or len(rated) < len(headers) - len(ends):
+        raise InputError(f"{table.grid.source}: two rows or two columns start at the same grade")
     if set(keys) != set(rated):
-        odd = [text for text in (*ratings, *headers.values()) if name_key(text) in set(keys) ^ set(rated)]
+        odd = [text for text in (*ratings, *headers.values()) if _grade_key(text) in set(keys) ^ set(rated)]
         raise InputError(f"{table.grid.source}: each rating needs a row and a column, unlike {listing(odd)}")
     table.raise_problems()
     moves = np.column_stack([shares[rated[key]] for key in keys])[rows]
@@ -90,6 +111,7 @@ def own_pds(table: Table, ratings: Mapping[str, float] | None, header: str = "ra
         warn(f"{table.grid.source} has ratings, but they are not used, as there is no table of ratings.")
         return pd
     known, cells, notched = {name_key(name): value for name, value in ratings.items()}, table.cells(header), set()
+    known = {grade: value for key, value in known.items() for grade in _grades(key)} | known
     column, riskless, advised = table.column(header), set(), dict[str, str]()
     for index in np.flatnonzero(np.isnan(pd)).tolist():
         if is_blank(cells[index]) or not (rating := table.value(index, column, TEXT)):

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from xlrisk.errors import ConvergenceError, MissingDataError, listing, warn
+from xlrisk.errors import ConvergenceError, InputError, MissingDataError, listing, warn
 from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.spec import Inputs
 from xlrisk.models.market import History
@@ -58,8 +58,8 @@ class Results:
 def _is_empty(grid: Grid) -> bool:
     try:
         open_series(grid)
-    except EmptyTableError:
-        return True
+    except InputError as error:  # a vendor's layout may be no table until it is rearranged
+        return isinstance(error, EmptyTableError)
     return False
 
 

@@ -10,6 +10,7 @@ from xlrisk.tables.values import Number
 from xlrisk.topics.market.inputs import quotes
 from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 from xlrisk.topics.market.inputs.series import MarketTables
+from xlrisk.topics.market.inputs.wording import when
 
 SOURCES = ("returns", "prices", "market_caps")
 
@@ -23,13 +24,15 @@ class TailRisk:
         grid = tables.table(self._name)
         if self._name == "market_caps":
             warn("Without share prices, MES, SRISK and ΔCoVaR use market values, in which a share issue is a return.")
-        frame = read_series(grid, Number() if self._name == "returns" else quotes.QUOTE, must_be_dated=False)
+        frame = tables.read_quotes(self._name, must_be_dated=False)
         index = given.market and match_name(given.market, f"a column of {grid.source}", list(frame.columns), "market")
         banks = tables.by_bank(frame.drop(columns=index or []), self._name)
         if banks.empty:
             raise MissingDataError(f"{grid.source} has no column for a bank")
         frame = pd.concat([banks, frame[[index] if index else []]], axis=1)
-        self.returns = quotes.simple_returns(frame, grid.source, are_prices=self._name != "returns")
+        values = None if self._name == "market_caps" else tables.values_beside(frame)
+        self.returns = quotes.simple_returns(frame, grid.source, self._name != "returns", values)
+        self._failed = list(frame.columns[frame.ffill().iloc[-1] == (-1 if self._name == "returns" else 0)])
         if index and index not in self.returns:
             raise MissingDataError(f'{grid.source} has no value in the column "{index}"')
         if index:
@@ -50,7 +53,7 @@ class TailRisk:
         """The first date has no day before it."""
         lost = self.returns.index[self.market.isna() & self.returns.notna().any(axis=1)]
         if len(lost) > 1:
-            span = f"{len(lost):,} dates from {quotes.when(lost[0])} to {quotes.when(lost[-1])}"
+            span = f"{len(lost):,} dates from {when(lost[0])} to {when(lost[-1])}"
             warn(f"{cause} on {span}, so MES, SRISK and ΔCoVaR leave those out.")
 
     def _dated(self, frame: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +68,7 @@ class TailRisk:
     def _rolling(self, measure: str) -> pd.DataFrame:
         tail, months = self._given.tail, self._given.tail_window
         estimator = getattr(self._model, measure)(tail)
-        return self._model.rolling(estimator, self._dated(self.returns), self.market, tail, months)
+        return self._model.rolling(estimator, self._dated(self.returns), self.market, tail, months, self._failed)
 
     @lazy
     def mes(self) -> pd.DataFrame:

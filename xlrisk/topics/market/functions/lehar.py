@@ -93,7 +93,7 @@ def _ewma(returns: Grid, decay: float) -> Views:
     variances, last = [], np.empty(0)
     for last in ewma_covariances(rows, decay):
         variances.append(np.diag(last).copy())
-    is_listed = rows.notna()[::-1].cummax()[::-1]
+    is_listed = market.not_yet_gone(rows, ragged=True)
     volatility = pd.DataFrame(np.sqrt(variances), rows.index, rows.columns).where(is_listed)
     live = (volatility.iloc[-1] > 0).to_numpy()
     if not live.any():

@@ -22,7 +22,7 @@ def _open(function: str, arguments: Mapping[str, Any]) -> TailRisk:
     tables, given = tables_among(arguments), MarketAssumptions.among(arguments)
     if not tables.keys() & set(SOURCES):
         raise MissingDataError(f"{function} needs the argument prices, or returns")
-    return TailRisk(MarketTables(tables, given.exclude), given)
+    return TailRisk(MarketTables(tables, given.exclude, index=given.market), given)
 
 
 def _mes(**arguments: Any) -> Views:

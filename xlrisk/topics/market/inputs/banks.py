@@ -13,7 +13,8 @@ from xlrisk.tables.series import days, looks_like_a_day, numbers_with_gaps, open
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, INTEREST_RATE, SHARE, SIGNED_AMOUNT, Number
 from xlrisk.topics.banks.inputs.register import read_groups
-from xlrisk.topics.market.inputs.quotes import QUOTE, when
+from xlrisk.topics.market.inputs.quotes import QUOTE
+from xlrisk.topics.market.inputs.wording import when
 
 YEARS = Number(0.001, 100)
 _VOLATILITY = Number(0, 10, fraction=True, plausible=0.6)

@@ -1,21 +1,33 @@
 """A system's market and book series, each read once and matched to the others by bank."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 
 import pandas as pd
 
-from xlrisk.errors import InputError, MissingDataError, listing, warn
+from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, warn
 from xlrisk.functions.given import GivenTables
 from xlrisk.lazy import lazy
 from xlrisk.models import market
 from xlrisk.tables.cells import Grid, match_name, name_key, word_key
 from xlrisk.tables.series import open_series, read_series
+from xlrisk.tables.units import stated_unit
 from xlrisk.tables.values import INTEREST_RATE, SHARE, SIGNED_AMOUNT, Number
-from xlrisk.topics.market.inputs import quotes
-from xlrisk.topics.market.inputs.banks import warn_of_high_rates, warn_of_units
+from xlrisk.tables.vendors import as_wide, words
+from xlrisk.tables.vendors.wide import Stated, Wide
+from xlrisk.topics.market.inputs import breaks, money, quotes
+from xlrisk.topics.market.inputs.banks import warn_of_high_rates
 from xlrisk.topics.market.inputs.lists import read_market_groups
+from xlrisk.topics.market.inputs.wording import when
 
 _RATE_COLUMNS = dict.fromkeys(("rf", "rate", "riskfree", "riskfreerate"), INTEREST_RATE)
+_AMOUNTS = {
+    "market_caps": words.MARKET_CAPS,
+    "liabilities": words.LIABILITIES,
+    "book_assets": words.ASSETS,
+    "book_equity": words.EQUITY,
+}
+_FIELDS = _AMOUNTS | {"prices": words.PRICES, "returns": words.RETURNS, "cds": words.SPREADS}
 
 
 def _rate_column(frame: pd.DataFrame) -> str | None:
@@ -36,6 +48,45 @@ class MarketTables(GivenTables):
     ) -> None:
         super().__init__(tables, lacking)
         self._exclude, self._index = exclude or "", index or ""
+        self._wide: dict[str, Wide] = {}
+        self._money: list[Stated] = []
+
+    def table(self, name: str) -> Grid:
+        """With a column for each bank, whatever the vendor's layout. Its units are held against those read before."""
+        grid = super().table(name)
+        if name not in _FIELDS:
+            return grid
+        if name not in self._wide:
+            wide = as_wide(grid, _FIELDS[name])
+            if name in _AMOUNTS:
+                left_out = {name_key(each) for each in (*self._exclude.split(";"), self._index) if each.strip()}
+                stated = [each for each in wide.money if name_key(each.name) not in left_out]
+                titled = [Stated(*found)] if (found := stated_unit(grid)) else []
+                money.check_stated(self._money + stated + titled)
+                self._money += stated + titled
+            self._wide[name] = wide
+        return self._wide[name].grid
+
+    def read_quotes(self, name: str, must_be_dated: bool = True) -> pd.DataFrame:
+        """Prices, returns or market values, with every column."""
+        grid = self.table(name)
+        frame = read_series(grid, {"returns": Number(), "prices": quotes.PRICE}.get(name, quotes.QUOTE), must_be_dated)
+        if {"open", "high", "low"} <= {word_key(str(column)) for column in frame}:
+            raise InputError(
+                f"{grid.source} has one share's Open, High and Low, which would count as banks; give a column of "
+                "closing prices for each bank"
+            )
+        return frame
+
+    def values_beside(self, frame: pd.DataFrame) -> pd.DataFrame | None:
+        """The market values, if there are any, that can tell a split in these prices from a fall."""
+        if not (self.given("market_caps") and isinstance(frame.index, pd.DatetimeIndex)):
+            return None
+        with suppress(MissingDataError):
+            spelling = {name_key(str(name)): name for name in frame}
+            caps = self._caps.rename(columns=lambda name: spelling.get(name_key(name), name))
+            return caps.where(caps > 0)
+        return None
 
     def _matched(self, frame: pd.DataFrame, name: str, banks: Sequence[str], known: Collection[str]) -> pd.DataFrame:
         """The columns of `banks`, spelt as there. A column that is not `known` gets a warning."""
@@ -45,7 +96,9 @@ class MarketTables(GivenTables):
             raise MissingDataError(f"{source} is about other banks ({listing(map(str, frame), most=2)}) than the books")
         keys = set(map(name_key, known))
         if strangers := [str(column) for key, column in columns.items() if key not in keys]:
-            warn(f"{source}: {listing(strangers)} left out, as {self._books_source} has no such bank.")
+            may_be_index = name in ("prices", "returns") and not self._index
+            advice = " If one is a market index, name it as market for MES, SRISK and ΔCoVaR." * may_be_index
+            warn(f"{source}: {listing(strangers)} left out, as {self._books_source} has no such bank.{advice}")
         if absent := [bank for bank in banks if bank not in found]:
             warn(f"{source} has no column for {listing(absent)}; results that need one leave such a bank out.")
         return frame[list(found.values())].set_axis(list(found), axis=1)
@@ -75,12 +128,12 @@ class MarketTables(GivenTables):
         if self.has_books:
             return self.market_caps
         grid = self.table("market_caps")
-        caps = {name_key(str(name)): column for name, column in read_series(grid, quotes.QUOTE).items()}
+        caps = {name_key(str(name)): column for name, column in self._caps.items()}
         if absent := [bank for bank in banks if name_key(bank) not in caps]:
             raise MissingDataError(
                 f"{grid.source} has no column for {listing(absent)}; name an index as market, or exclude it"
             )
-        return quotes.clean_prices(pd.DataFrame({bank: caps[name_key(bank)] for bank in banks}), grid.source)
+        return quotes.clean_values(pd.DataFrame({bank: caps[name_key(bank)] for bank in banks}), grid.source)
 
     @property
     def _books_source(self) -> str:
@@ -104,6 +157,8 @@ class MarketTables(GivenTables):
     @lazy
     def book_equity(self) -> pd.DataFrame:
         equity = self._by_bank(read_series(self.table("book_equity"), SIGNED_AMOUNT), "book_equity")
+        if self.given("book_assets") and not self.given("liabilities"):
+            breaks.check_equity(equity, self._books[equity.columns], self.table("book_equity").source)
         if negative := [str(bank) for bank in equity if (equity[bank] < 0).any()]:
             warn(
                 f"{self.table('book_equity').source}: book equity is at times negative for {listing(negative)}. Such a "
@@ -115,13 +170,14 @@ class MarketTables(GivenTables):
     def liabilities(self) -> pd.DataFrame:
         """0 from the date at which a bank's books are 0, and NaN where they are not given."""
         books = self._books[self.banks]
+        breaks.check_books(books, self._books_source)
         if not self.given("liabilities"):
             assets, equity = books, self.book_equity.reindex(index=books.index, columns=self.banks)
             books, source = (assets - equity).mask(assets == 0, 0.0), self.table("book_equity").source
             for bank in self.banks:
                 if (wrong := (assets[bank] > 0) & (books[bank] <= 0)).any():
                     raise InputError(
-                        f"{source}: on {quotes.when(wrong.idxmax())} the equity of {bank} is not below its assets; "
+                        f"{source}: on {when(wrong.idxmax())} the equity of {bank} is not below its assets; "
                         "check that both are in the same unit"
                     )
             if not (books > 0).to_numpy().any():
@@ -131,25 +187,28 @@ class MarketTables(GivenTables):
         return books
 
     @lazy
+    def _caps(self) -> pd.DataFrame:
+        return self.read_quotes("market_caps")
+
+    @lazy
     def market_caps(self) -> pd.DataFrame:
-        grid = self.table("market_caps")
-        caps = quotes.clean_prices(self._by_bank(read_series(grid, quotes.QUOTE), "market_caps"), grid.source)
+        source = self.table("market_caps").source
+        caps = quotes.clean_values(self._by_bank(self._caps, "market_caps"), source)
         debt = market.booked(self.liabilities[caps.columns], market.dates_of(caps))
-        warn_of_units(caps.to_numpy(), debt.to_numpy(), f"{grid.source} and {self._books_source}")
+        money.warn_of_leverage(caps, debt, f"{source} and {self._books_source}")
         return caps
 
     @lazy
     def returns(self) -> pd.DataFrame:
         """From returns or prices if there are any, and else from market values."""
-        if self.given("returns"):
-            grid = self.table("returns")
-            return quotes.clean_returns(self._by_bank(read_series(grid, Number()), "returns"), grid.source)
-        if self.given("market_caps") and not self.given("prices"):
+        if self.given("market_caps") and not (self.given("returns") or self.given("prices")):
             warn("Without share prices, correlations come from market values, in which a share issue is a return.")
-            return market.log_returns(self.market_caps)
-        grid = self.table("prices")
-        prices = self._by_bank(read_series(grid, quotes.QUOTE), "prices")
-        return market.log_returns(quotes.clean_prices(prices, grid.source))
+            return quotes.log_returns(self.market_caps, self.table("market_caps").source)
+        name = "returns" if self.given("returns") else "prices"
+        frame, source = self._by_bank(self.read_quotes(name), name), self.table(name).source
+        if name == "returns":
+            return quotes.clean_returns(frame, source, self.values_beside(frame))
+        return quotes.log_returns(quotes.clean_prices(frame, source, self.values_beside(frame)), source)
 
     @lazy
     def _cds(self) -> pd.DataFrame:
@@ -196,8 +255,11 @@ class MarketTables(GivenTables):
         pds = self._by_bank(read_series(self.table("physical_pd"), SHARE), "physical_pd")
         if (typical := pds.median().median()) > 0.05:
             warn(f"{self.table('physical_pd').source}: the typical PD is {typical:.0%}; check that PDs are fractions.")
+        money.warn_of_outsiders(pds, self.table("physical_pd").source, "fractions", 0, 0.2)
         return pds
 
 
 def bank_columns(grid: Grid) -> Iterable[str]:
-    return open_series(grid)[0].labelled_columns().values()
+    with collect_warnings():  # any field has the names, and need not be the one that is used
+        wide = as_wide(grid, sorted(words.FIELDS))
+    return open_series(wide.grid)[0].labelled_columns().values()
