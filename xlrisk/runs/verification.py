@@ -148,8 +148,13 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
     differences = list(comparison.of_audit(recorded, now[audit.NAME]))
     if not differences:
         differences += comparison.of_cells(audit.NAME, _besides_items(recorded), _besides_items(now[audit.NAME]), {})
-    new = (name for name in now if name not in (*covered, audit.NAME))
-    differences += [f"Sheet: {name} is calculated now, but is not among the sheets covered" for name in new]
+    differences += [
+        f"Sheet: {name} is calculated now, but is not among the sheets covered"
+        if name in report
+        else f"Version: this xlrisk also writes the sheet {name}, which the report does not have"
+        for name in now
+        if name not in (*covered, audit.NAME)
+    ]
     for name in covered:
         if name not in report or name not in now:
             differences.append(f"Sheet: {name} is {'no longer calculated' if name in report else 'not in the report'}")
