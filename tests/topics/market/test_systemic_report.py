@@ -35,7 +35,7 @@ def table_of(report, sheet, title=""):
     [blocks] = [each.blocks for each in report.sheets if each.name == sheet]
     [table] = [block for block in blocks if isinstance(block, Table) and block.title == title]
     headers = [f"{column.group} {column.header}".strip() for column in table.columns]
-    return pd.DataFrame([row.values for row in table.rows if row.kind != "section"], columns=headers).set_index(
+    return pd.DataFrame([row.values for row in table.rows if len(row.values) > 1], columns=headers).set_index(
         headers[0]
     )
 

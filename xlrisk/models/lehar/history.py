@@ -130,6 +130,14 @@ def _indices(month: _Month, members: Flags, settings: LeharSettings) -> dict[str
     }
 
 
+def _within_groups(correlation: Floats, groups: Flags) -> Floats:
+    """Each bank's median correlation with the others of its group, or NaN."""
+    medians = np.full(len(correlation), np.nan)
+    for members in groups[groups.sum(axis=1) > 1]:
+        medians[members] = np.median(market.with_others(correlation[np.ix_(members, members)]), axis=1)
+    return medians
+
+
 def _measure(groups: market.Groups, settings: LeharSettings, month: _Month) -> dict[str, list[dict[str, object]]]:
     banks, risk = month.portfolio, expected_shortfall(month.portfolio, settings.maturity)
     total, volatility = risk.shortfall.sum(), risk.volatility_contribution.sum()
@@ -158,6 +166,7 @@ def _measure(groups: market.Groups, settings: LeharSettings, month: _Month) -> d
         "failure_probability": banks.failure_probability(settings.horizon),
         **shares(risk.shortfall, risk.volatility_contribution),
         **{name: month.fitted[name] for name in _FIT_COLUMNS},
+        "group_correlation": _within_groups(banks.correlation, market.memberships(groups, month.banks)),
     }
     by_group = [
         {"group": group, "date": month.date, **sizes(members)}

@@ -19,6 +19,7 @@ from xlrisk.topics.market.analysis.tail_risk import TailRisk
 from xlrisk.topics.market.inputs import SHEETS
 from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 from xlrisk.topics.market.inputs.lists import read_episodes
+from xlrisk.topics.market.inputs.records import read_failures, read_traits
 from xlrisk.topics.market.inputs.series import MarketTables, bank_columns
 
 MONTHLY = "Crisis indices and expected shortfall"
@@ -41,6 +42,8 @@ class Results:
     market_name: str = ""
     dcc: tuple[float, float] | None = None
     not_run: dict[str, str] = field(default_factory=dict)
+    failures: pd.DataFrame | None = None
+    traits: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def shares(self) -> tuple[float, ...]:
@@ -110,6 +113,21 @@ def readings(inputs: Inputs) -> Readings:
         yield "market index", partial(TailRisk, tables, given)
     if "episodes" in grids:
         yield "episodes", partial(read_episodes, grids["episodes"])
+    if "failures" in grids:
+        yield "bank failures", partial(read_failures, grids["failures"])
+    if "traits" in grids:
+        yield "bank traits", lambda: read_traits(grids["traits"], tables.banks)
+
+
+def _add_records(results: Results) -> None:
+    """Only annexes use them, so one that lacks a column stops nothing."""
+    tables = results.tables
+    for name, read in (("failures", read_failures), ("traits", lambda grid: read_traits(grid, tables.banks))):
+        try:
+            if tables.given(name):
+                setattr(results, name, read(tables.table(name)))
+        except MissingDataError as error:
+            warn(f"{error}, so it is not used.")
 
 
 def _add_tails(results: Results) -> None:
@@ -134,6 +152,7 @@ def calculate(inputs: Inputs) -> Results:
     results = Results(
         given.title or inputs.title, given, MarketTables(grids, given.exclude, lacking, given.market), episodes
     )
+    _add_records(results)
     try:
         results.monthly = monthly_history(results.tables, given)
     except MissingDataError as error:

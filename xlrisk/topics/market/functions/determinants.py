@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from xlrisk.lazy import lazy
 from xlrisk.models import market
 from xlrisk.models.arrays import Floats
 from xlrisk.tables.cells import Grid, word_key
+from xlrisk.tables.periods import read_periods
 from xlrisk.tables.series import days, numbers_with_gaps, read_series
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import TEXT, Number
@@ -70,30 +73,47 @@ def _labels(table: Table, names: Sequence[str]) -> list[pd.Series]:
     return [pd.Series(table.texts(name)) for name in names]
 
 
-def _determinants(data: Grid, model: str, effects: str | None, cluster: str | None, series: Grid | None) -> Views:
+def _periods(table: Table, name: str) -> pd.Series:
+    """Numbered so that neighbours differ by 1. Dates that share a month are taken to be weeks."""
+    with suppress(ValueError):
+        dates = pd.to_datetime(pd.Series(table.texts(name)), format="%Y-%m-%d")
+        if dates.nunique() > dates.dt.to_period("M").nunique():
+            return pd.Series(pd.DatetimeIndex(dates).to_period("W").asi8)
+    return pd.Series(read_periods(table, table.column(name)).numbers)
+
+
+def _tables(fit: Any, *measures: str) -> Views:
+    summary = pd.DataFrame({"measure": measures, "value": [getattr(fit, name) for name in measures]})
+    return {"coefficients": fit.coefficients, "summary": summary}.__getitem__
+
+
+def _determinants(
+    data: Grid, model: str, effects: str | None, cluster: str | None, series: Grid | None, ar1: str | None
+) -> Views:
     from xlrisk.models.determinants import regress
+    from xlrisk.models.persistent_errors import regress_ar1
 
     terms = _terms(model)
+    if ar1 and (cluster or len((effects or "").split()) != 1):
+        raise InputError('argument ar1: it needs one column as effects, such as "bank", and no cluster')
     with Table(data, None) as table:
         variables = _Variables(table, series)
         values = pd.DataFrame({term: variables.term(term) for term in terms})
         absorbed, clusters = _labels(table, (effects or "").split()), _labels(table, [cluster] if cluster else [])
+        periods = _periods(table, ar1) if ar1 else None
     complete = values.notna().all(axis=1)
     if not complete.any():
         raise MissingDataError(f"{data.source} has no row with a value for every term")
     if not complete.all():
         warn(f"{data.source}: {(~complete).sum()} of {len(values)} rows lack a value, and are left out.")
-    fit = regress(
-        values[terms[0]][complete],
-        values[terms[1:]][complete],
-        [labels[complete] for labels in absorbed],
-        clusters[0][complete] if clusters else None,
-    )
+    outcome, drivers = values[terms[0]][complete], values[terms[1:]][complete]
+    if periods is not None:
+        persistent = regress_ar1(outcome, drivers, absorbed[0][complete], periods[complete])
+        return _tables(persistent, "observations", "within_r_squared", "rho")
+    fit = regress(outcome, drivers, [each[complete] for each in absorbed], clusters[0][complete] if clusters else None)
     if fit.clusters and fit.clusters < 10:
         warn(f"With only {fit.clusters} clusters, the standard errors are rough and tend to be too small.")
-    names = ("observations", "r_squared", "adjusted_r_squared", "clusters")
-    measures = pd.DataFrame({"measure": names, "value": [getattr(fit, name) for name in names]})
-    return {"coefficients": fit.coefficients, "summary": measures}.__getitem__
+    return _tables(fit, "observations", "r_squared", "adjusted_r_squared", "clusters")
 
 
 FUNCTIONS = (
@@ -121,8 +141,17 @@ FUNCTIONS = (
         ),
         {
             "coefficients": "term, coef, std_error, t, p_value, with the constant last",
-            "summary": "measure, value: observations, r_squared, adjusted_r_squared, clusters",
+            "summary": "measure, value: observations, r_squared, adjusted_r_squared, clusters; with ar1, "
+            "observations, within_r_squared, rho",
         },
         _determinants,
+        later=(
+            Argument(
+                "ar1",
+                'The column of periods, such as "date", over which each bank\'s errors follow an AR(1). They may be '
+                "weeks, months, quarters or years. It needs one column as effects, and no cluster.",
+                TEXT,
+            ),
+        ),
     ),
 )

@@ -46,7 +46,7 @@ FUNCTIONS = (
         {
             "system": f"date, banks, assets, debt, shortfall, volatility, {_INDICES}",
             "banks": f"bank, date, assets, debt, capitalisation, ewma_vol, correlation, failure_probability, {_RISK}, "
-            "and the fit's figures",
+            "the fit's figures, and group_correlation",
             "groups": f"group, date, banks, assets, debt, {_RISK}, {_INDICES}",
         },
         _views(monthly_history),

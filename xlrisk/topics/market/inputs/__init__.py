@@ -14,5 +14,7 @@ SHEETS = {
     "physical_pd": ("Physical PD", "Physical PDs", "EDF"),
     "episodes": ("Crises", "Episodes"),
     "state_variables": ("State variables",),
+    "failures": ("Bank failures",),
+    "traits": ("Bank traits",),
     "assumptions": ("Market assumptions",),
 }

@@ -3,7 +3,7 @@
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
 from xlrisk.topics.market.analysis.results import calculate
-from xlrisk.topics.market.report import determinants, monthly, notes, summary, tails, weekly
+from xlrisk.topics.market.report import annexes, determinants, monthly, notes, summary, tails, weekly
 from xlrisk.topics.market.report.figures import figures
 
 
@@ -12,7 +12,8 @@ def build(inputs: Inputs) -> Report:
     by_bank = figures(results)  # before the sheets, which list its warnings
     # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
     sheets = [*monthly.sheets(results), *weekly.sheets(results), *tails.sheets(results), determinants.sheet(results)]
+    annexed = annexes.sheets(results)
     findings = summary.findings(results)
     sheets = [summary.sheet(results, findings, inputs.warnings), *sheets, *notes.sheets(results, inputs.warnings)]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
-    return Report(results.title, sheets, findings, not_run, figures=by_bank)
+    return Report(results.title, [*sheets, *annexed], findings, not_run, figures=by_bank)

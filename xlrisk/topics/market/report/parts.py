@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from xlrisk.exercises.wording import counted
-from xlrisk.models.market import History
+from xlrisk.models.market import OLDEST_BOOKS, History, latest
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.public import Public, PublicText
@@ -40,6 +41,36 @@ def public(results: Results, history: History) -> Public:
     return Public(sizes(results.tables.banks), {name: sizes(banks) for name, banks in results.tables.groups.items()})
 
 
+def as_booked(results: Results, figures: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    """For each of a history's rows by bank, the latest of its `figures` that had been published by then."""
+    dates = pd.DatetimeIndex(rows["date"])
+    known = latest(figures, dates.unique(), OLDEST_BOOKS, results.assumptions.reporting_lag)
+    return pd.Series(known.stack().reindex(pd.MultiIndex.from_arrays([dates, rows["bank"]])).to_numpy(), rows.index)
+
+
+def book_assets(results: Results, rows: pd.DataFrame) -> pd.Series:
+    """For the monthly rows by bank. Without book equity, debt stands in."""
+    if not results.tables.given("book_equity"):
+        return rows["debt"]
+    assets = rows["debt"] + as_booked(results, results.tables.book_equity, rows)
+    return assets.where(assets > 0)
+
+
+def worst_episode(results: Results, history: History, column: str) -> str | None:
+    """The episode in which this figure of the system first came as good as to its highest."""
+    peaks = pd.Series({name: results.during(history.system, name)[column].max() for name in results.episodes})
+    highest = (name for name, peak in peaks.items() if peak > 0.999 * peaks.max())
+    return min(map(str, highest), key=results.episodes.__getitem__, default=None)
+
+
+def correlation_of(one: pd.Series, other: pd.Series) -> float:
+    """Over the rows that both have. NaN if those are under three, or if either never changes in them."""
+    both = pd.concat([one, other], axis=1).dropna().to_numpy(np.float64)
+    if len(both) < 3 or (np.ptp(both, axis=0) <= 1e-9 * np.maximum(np.abs(both).max(axis=0), 1e-100)).any():
+        return np.nan
+    return float(np.corrcoef(both.T)[0, 1])
+
+
 @dataclass(frozen=True)
 class _Panel:
     title: str
@@ -50,8 +81,8 @@ class _Panel:
 class Timeline:
     """A table with a row for each date, below its charts."""
 
-    def __init__(self, history: History) -> None:
-        self._dates = pd.Index(history.system["date"])
+    def __init__(self, history: History, since: str = "") -> None:
+        self._dates = pd.Index(history.system["date"][history.system["date"] >= since])
         self._groups = set(history.groups.get("group", ()))
         self._columns = [Column("Date", Format.DATE)]
         self._values: list[list[float]] = []
