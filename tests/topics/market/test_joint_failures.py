@@ -49,7 +49,7 @@ def test_the_kernels_agree_with_plain_numpy_on_the_same_draws():
     pds, loadings = SYSTEMS["one factor"]
     design = sampler.design(stats.norm.ppf(pds), one_factor(loadings), SIZES, 0.2)
     block = plan(64 * 150, 3, 150)[0]
-    draws = sampler.draw(design.aims, block)
+    draws = sampler.draw(design.aims, 6, block)
     uniforms = draws.generator.random((150, 6))
     shifts = np.vstack([design.points[:, None] * design.covariance, np.zeros(6)])
     residuals = (design.root @ draws.normals).T + shifts[draws.targets]
@@ -159,7 +159,8 @@ def test_failure_given_failure_stays_accurate_in_the_corners(correlation, pds):
 
 def test_a_figure_that_rests_on_few_paths_says_so():
     banks = "bank,assets,debt,asset_vol\n" + "".join(f"B{at},110,100,0.05\n" for at in range(20))
-    assert "rests on few paths" in result("XLR_SYSTEMIC_INDEX", banks=banks, correlation=0, share=0.3).attrs["warnings"]
+    few = result("XLR_SYSTEMIC_INDEX", banks=banks, correlation=0, share=0.3, paths=100)
+    assert "rests on few paths" in few.attrs["warnings"]
     several = result("XLR_SYSTEMIC_INDEX", banks=banks, correlation=0.6, share="5%;30%")
     assert (list(several.index), several.attrs["warnings"]) == (["siv_5", "siv_30", "sin_5", "sin_30"], "")
 

@@ -17,6 +17,7 @@ from xlrisk.models.normals import Singles
 Indices = NDArray[np.intp]
 
 _TILE = 64  # paths whose residuals are worked out together, in vector registers
+_ROW = 8  # banks that are searched together for the next to fail
 _NEGLIGIBLE = -36.0  # the logarithm of a term that rounding would lose beside 1
 
 
@@ -47,10 +48,23 @@ def _correlate(root: Floats, normals: Singles, start: int, scratch: Floats, resi
                 out[path] += a * w[path]
 
 
+@kernel()
+def correlated(root: Floats, normals: Singles) -> Floats:
+    """(root @ normals).T"""
+    banks, paths = normals.shape
+    found, scratch, tile = np.empty((paths, banks)), np.zeros((banks, _TILE)), np.empty((banks, _TILE))
+    for start in range(0, paths, _TILE):
+        _correlate(root, normals, start, scratch, tile)
+        for path in range(start, min(start + _TILE, paths)):
+            for bank in range(banks):
+                found[path, bank] = tile[bank, path - start]
+    return found
+
+
 @kernel(error_model="numpy")
 def _triggers(design: Design, normals: Singles, targets: Indices) -> tuple[Floats, Floats]:
     """The triggers (paths × banks), and each path's likelihood ratio."""
-    points, loadings, root, covariance, aims = design
+    points, loadings, root, covariance, aims, _ = design
     banks, paths = normals.shape
     triggers, weights = np.empty((paths, banks)), np.empty(paths)
     scratch, residuals = np.zeros((banks, _TILE)), np.empty((banks, _TILE))
@@ -74,14 +88,37 @@ def _triggers(design: Design, normals: Singles, targets: Indices) -> tuple[Float
 
 
 @kernel(inline="always")
-def _next_to_fail(waiting: Floats) -> int:
+def _highest(values: Floats, start: int, count: int) -> int:
+    found, highest = start, -math.inf
+    for at in range(start, start + count):
+        value = values[np.uintp(at)]  # without a sign, an index needs no test
+        found, highest = (at if value > highest else found), (value if value > highest else highest)
+    return found
+
+
+@kernel(inline="always")
+def _empty_queue(banks: int) -> tuple[Floats, Floats]:
+    """The triggers of the banks that have yet to fail, and the highest in each row of them."""
+    rows = (banks + _ROW - 1) // _ROW
+    return np.full(rows * _ROW, -math.inf), np.empty(rows)
+
+
+@kernel(inline="always")
+def _line_up(triggers: Floats, waiting: Floats, leaders: Floats) -> None:
+    for bank in range(len(triggers)):
+        waiting[bank] = triggers[bank]
+    for row in range(len(leaders)):
+        leaders[row] = waiting[_highest(waiting, row * _ROW, _ROW)]
+
+
+@kernel(inline="always")
+def _next_to_fail(waiting: Floats, leaders: Floats) -> int:
     """The bank with the highest trigger, which is then struck off. -1 if no other bank can fail."""
-    found, highest = -1, -math.inf
-    for bank in range(len(waiting)):
-        is_higher = waiting[bank] > highest
-        found, highest = (bank if is_higher else found), (waiting[bank] if is_higher else highest)
+    row = _highest(leaders, 0, len(leaders))
+    found = _highest(waiting, row * _ROW, _ROW) if leaders[row] > -math.inf else -1
     if found >= 0:
         waiting[found] = -math.inf
+        leaders[row] = waiting[_highest(waiting, row * _ROW, _ROW)]
     return found
 
 
@@ -94,13 +131,12 @@ def crisis_sums(
     triggers, weights = _triggers(design, normals, targets)
     measures, levels = bounds.shape
     sums, failed, passed = np.zeros(bounds.shape), np.empty(measures), np.empty(measures, np.int64)
-    waiting = np.empty(triggers.shape[1])
+    waiting, leaders = _empty_queue(triggers.shape[1])
     for path in range(len(weights)):
-        for bank in range(len(waiting)):
-            waiting[bank] = triggers[path, bank]
+        _line_up(triggers[path], waiting, leaders)
         failed[:], passed[:], left = 0.0, 0, bounds.size
         while left:
-            bank = _next_to_fail(waiting)
+            bank = _next_to_fail(waiting, leaders)
             if bank < 0:
                 break
             for measure in range(measures):
@@ -130,13 +166,14 @@ def losses_in_distress(
     """
     triggers, weights = _triggers(design, normals, targets)
     banks, losses, distress = len(mean_losses), uniforms, 0.0
-    waiting, drawn = np.empty(banks), np.empty(banks)
+    (waiting, leaders), drawn = _empty_queue(banks), np.empty(banks)
     for path in range(len(weights)):
+        _line_up(triggers[path], waiting, leaders)
         for bank in range(banks):
-            waiting[bank], drawn[bank] = triggers[path, bank], mean_losses[bank]
+            drawn[bank] = mean_losses[bank]
         total, onset = 0.0, math.inf
         while total < bound:
-            bank = _next_to_fail(waiting)
+            bank = _next_to_fail(waiting, leaders)
             if bank < 0:
                 onset = -math.inf
                 break

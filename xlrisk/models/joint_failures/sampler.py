@@ -4,6 +4,7 @@ Returns are split into a main factor, on which no bank loads negatively, and res
 fail one by one as the factor falls, so the factor is integrated exactly: that is the best shift of its mean, in the
 sense of Glasserman and Li (2005), with no noise left. The residuals are drawn from a mixture: most as they are, the
 rest shifted towards one bank's failure, so that a large bank's lone failure is met however unlikely it is.
+Where that misses a route to a crisis, routes.py takes over.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from xlrisk.simulation import Block
 
 _SHIFTED = 0.3  # the share of paths; no path's weight can exceed 1 / (1 - this)
 _RARE = 0.1  # the PD from which a bank fails often enough without a shift
-_FARTHEST = 38.0  # standard deviations: the probability beyond is under 1e-300
+FARTHEST = 38.0  # standard deviations: the probability beyond is under 1e-300
 _NUMBERS_IN_BLOCK = 200_000
 
 
@@ -28,6 +29,7 @@ class Design(NamedTuple):
     """What the kernels need. A path that aims at bank k has points[k] × covariance[k] added to its residuals.
 
     root, covariance: of the residuals. aims: the probability of aiming at each bank.
+    portfolio: the weights of the returns in the main factor.
     """
 
     points: Floats
@@ -35,41 +37,43 @@ class Design(NamedTuple):
     root: Floats
     covariance: Floats
     aims: Floats
+    portfolio: Floats
 
 
-def _loadings(correlation: Floats, wanted: Floats) -> Floats:
-    """On the portfolio of least variance that holds at least `wanted` of each bank, which makes none negative."""
+def _factor(correlation: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+    """The portfolio of least variance that holds at least `wanted` of each bank, scaled to a variance of 1; and the
+    banks' loadings on it, of which none is then negative."""
     if (correlation @ wanted).min() < 0:
         root = square_root(correlation)
         wanted = wanted + nnls(root, -root @ wanted, maxiter=100 * len(wanted))[0]
     covariances = correlation @ wanted
     variance = wanted @ covariances
-    loadings: Floats = np.clip(covariances / np.sqrt(variance), 0, 1) if variance > 1e-8 else np.zeros_like(wanted)
-    return loadings
+    deviation = np.sqrt(variance) if variance > 1e-8 else np.inf
+    return wanted / deviation, np.clip(covariances / deviation, 0, 1)
 
 
-def _main_loadings(points: Floats, correlation: Floats, shares: Floats, crisis_share: float) -> Floats:
+def _main_factor(points: Floats, correlation: Floats, shares: Floats, crisis_share: float) -> tuple[Floats, Floats]:
     """Banks count by their size and by how near they are to failing when the factor makes a crisis likely."""
-    first = _loadings(correlation, shares)
+    first = _factor(correlation, shares)[1]
     spread = np.sqrt(np.maximum(1 - first**2, 0.25))
     distances = (points - first * np.linspace(-12, 0, 49)[:, None]) / spread
     at_crisis = distances[np.abs(ndtr(distances) @ shares - crisis_share).argmin()]
     nearness = softmax(np.log(shares) - 0.5 * at_crisis**2 - np.log(spread))
-    return _loadings(correlation, 0.8 * nearness + 0.2 * shares)
+    return _factor(correlation, 0.8 * nearness + 0.2 * shares)
 
 
 def design(points: Floats, correlation: Floats, sizes: Floats, crisis_share: float) -> Design:
     """`sizes` and `crisis_share` say which failures matter. They affect the precision alone."""
-    points = np.clip(points, -_FARTHEST, _FARTHEST)
+    points = np.clip(points, -FARTHEST, FARTHEST)
     shares = np.maximum(sizes / max(sizes.sum(), 1e-300), 1e-12)
-    loadings = _main_loadings(points, correlation, shares, crisis_share)
+    portfolio, loadings = _main_factor(points, correlation, shares, crisis_share)
     root = square_root(correlation - np.outer(loadings, loadings))
     # The root of the expected loss, since a crisis may need the failure of banks far safer than the weakest.
     is_rare = ndtr(points) < _RARE
     aims = np.zeros_like(points)
     if is_rare.any():
         aims[is_rare] = _SHIFTED * softmax(np.log(shares[is_rare]) + 0.5 * log_ndtr(points[is_rare]))
-    return Design(points, loadings, root, root @ root.T, aims)
+    return Design(points, loadings, root, root @ root.T, aims, portfolio)
 
 
 def block_paths(banks: int) -> int:
@@ -78,15 +82,15 @@ def block_paths(banks: int) -> int:
 
 @dataclass(frozen=True)
 class Draws:
-    """normals: banks × paths. targets: the bank that each path aims at, or the number of banks for none."""
+    """normals: banks × paths. targets: the aim that each path takes, or the number of aims for none."""
 
     normals: Singles
     targets: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
     generator: np.random.Generator
 
 
-def draw(aims: Floats, block: Block) -> Draws:
+def draw(aims: Floats, banks: int, block: Block) -> Draws:
     generator = block.generator()
     strata = (np.arange(block.paths) + generator.random()) / block.paths
     targets = np.searchsorted(aims.cumsum(), strata, side="right")
-    return Draws(draw_normals(generator, len(aims), block.paths), targets, generator)
+    return Draws(draw_normals(generator, banks, block.paths), targets, generator)

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlrisk.lazy import lazy
 from xlrisk.models.arrays import ROUNDING, Floats
+from xlrisk.models.joint_failures.choice import room_for_doubt, routes_share
 from xlrisk.models.joint_failures.kernels import crisis_sums, losses_in_distress
+from xlrisk.models.joint_failures.routes import Crisis, Routes, Split
 from xlrisk.models.joint_failures.sampler import Design, block_paths, design, draw
 from xlrisk.models.normal_cdf import normal_cdf
 from xlrisk.simulation import Block, Estimate, Sums, Tally, plan, simulate
@@ -18,7 +21,7 @@ class _Crises:
     bounds: Floats
 
     def __call__(self, block: Block) -> Sums:
-        draws = draw(self.design.aims, block)
+        draws = draw(self.design.aims, len(self.design.points), block)
         crises, weight = crisis_sums(self.design, draws.normals, draws.targets, self.sizes, self.bounds)
         return {"crises": crises, "weight": weight}
 
@@ -31,12 +34,36 @@ class _Losses:
     bound: float
 
     def __call__(self, block: Block) -> Sums:
-        draws = draw(self.design.aims, block)
+        draws = draw(self.design.aims, len(self.design.points), block)
         uniforms = draws.generator.random(draws.normals.shape[::-1])
         losses, factors, distress, weight = losses_in_distress(
             self.design, draws.normals, draws.targets, uniforms, self.mean_losses, self.half_ranges, self.bound
         )
         return {"losses": np.einsum("pb,pb->b", losses, normal_cdf(factors)), "distress": distress, "weight": weight}
+
+
+@dataclass(frozen=True, eq=False)
+class _SecondOpinion:
+    """Samples a crisis along its routes, where the main factor's paths would miss some."""
+
+    correlation: Floats
+    design: Design
+    paths: int
+    seed: int
+
+    @lazy
+    def _split(self) -> Split:
+        return Split(self.design.points, self.correlation)
+
+    def on(self, crisis: Crisis, probability: float) -> tuple[float, Tally] | None:
+        """The weight that it deserves, and its sums. `probability` is the main factor's estimate."""
+        if not (crisis.is_possible and (doubt := room_for_doubt(probability, self.paths))):
+            return None
+        routes = Routes(self._split, crisis)
+        if not (share := doubt * routes_share(routes, self.design, self.paths)):
+            return None
+        blocks = plan(self.paths, self.seed, block_paths(len(self.correlation)), stream=1)
+        return share, simulate(routes, blocks, "Simulating the routes to a crisis")
 
 
 def crisis_probabilities(
@@ -49,8 +76,19 @@ def crisis_probabilities(
     task = _Crises(design(points, correlation, relative.mean(axis=0), float(np.median(rising))), relative, bounds)
     tally = simulate(task, plan(paths, seed, block_paths(len(points))), "Simulating failures")
     # Dividing by the mean weight, whose expectation is 1, keeps a probability within its bounds.
-    found = tally.estimate(lambda mean: np.minimum(mean["crises"][:, places] / mean["weight"], 1))
-    return Estimate(np.where(found.value < 1e-300, 0, found.value), found.std_error)  # where the sampler's range ends
+    found = tally.estimate(lambda mean: np.minimum(mean["crises"] / mean["weight"], 1))
+    values, errors, opinion = found.value, found.std_error, _SecondOpinion(correlation, task.design, paths, seed)
+    for measure, level in np.ndindex(bounds.shape):
+        at = measure, level
+        if second := opinion.on(Crisis(relative[measure], np.zeros(len(points)), bounds[at]), values[at]):
+            share, other = second[0], second[1].mean("distress")
+            values[at] = (1 - share) * values[at] + share * other.value
+            errors[at] = np.hypot((1 - share) * errors[at], share * other.std_error)
+        if level and values[at] > values[measure, level - 1]:  # by the noise of two samplers
+            values[at], errors[at] = values[measure, level - 1], errors[measure, level - 1]
+    return Estimate(
+        np.where(values < 1e-300, 0, values)[:, places], errors[:, places]
+    )  # where the samplers' range ends
 
 
 def distress_losses(
@@ -59,4 +97,12 @@ def distress_losses(
     """The sums `losses` (by bank, when the total is `bound` or more), `distress` and `weight`, which divides them."""
     chosen = design(points, correlation, mean_losses, bound / max(mean_losses.sum(), bound, 1e-300))
     task = _Losses(chosen, mean_losses, half_ranges, bound * (1 - ROUNDING))
-    return simulate(task, plan(paths, seed, block_paths(len(points))), "Simulating losses")
+    tally = simulate(task, plan(paths, seed, block_paths(len(points))), "Simulating losses")
+    probability = tally.sums["distress"].sum() / tally.sums["weight"].sum()
+    opinion = _SecondOpinion(correlation, chosen, paths, seed)
+    if not (second := opinion.on(Crisis(mean_losses, half_ranges, task.bound), probability)):
+        return tally
+    share, other = second
+    return Tally(
+        tally.paths, {name: (1 - share) * sums + share * other.sums[name] for name, sums in tally.sums.items()}
+    )
