@@ -157,10 +157,10 @@ def test_a_week_is_what_the_functions_for_one_date_give():
 
 def test_mertons_pd_at_a_months_end_is_that_of_the_monthly_fit():
     cds = TABLES["cds"]["2025-01-01":"2025-01-31"]
-    weeks = on(weekly(cds=cds, market_caps=TABLES["market_caps"], show="banks"), "2025-01-31")
+    weeks = on(weekly(cds=cds, market_caps=TABLES["market_caps"], merton_pds=True, show="banks"), "2025-01-31")
     month = on(monthly(show="banks"), "2025-01-31")
     assert weeks["physical_pd"].tolist() == pytest.approx(stats.norm.cdf(-month["distance_to_default"]), rel=1e-8)
-    early = weekly(cds=TABLES["cds"]["2024-05-01":"2024-06-10"], market_caps=TABLES["market_caps"])
+    early = weekly(cds=TABLES["cds"]["2024-05-01":"2024-06-10"], market_caps=TABLES["market_caps"], merton_pds=True)
     assert early["actuarial"].isna().tolist() == [True] * 4 + [False] * 3
     assert f"blank in 4 weeks from 2024-05-03, for lack of a physical PD of {LATE}" in early.attrs["warnings"]
 

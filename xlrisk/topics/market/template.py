@@ -125,7 +125,7 @@ TEMPLATE = Template(
             "Physical PD",
             "One-year physical PDs",
             _BY_BANK,
-            f"{_OPTIONAL} Merton's PDs from Market caps serve.",
+            f"{_OPTIONAL} the premium is not split, unless the assumption merton_pds is yes.",
             SHARE,
             _KINDS,
             open_ended=True,

@@ -14,6 +14,8 @@ from xlrisk.topics.market.inputs.series import MarketTables
 if TYPE_CHECKING:
     from xlrisk.models.lehar import LeharSettings
 
+_MOST_OF_IT = 2 / 3
+
 
 def _lehar_settings(given: MarketAssumptions) -> "LeharSettings":
     from xlrisk.models.lehar import LeharSettings
@@ -32,13 +34,38 @@ def _physical_pds(tables: MarketTables, given: MarketAssumptions) -> pd.DataFram
     from xlrisk.models.dip.history import weeks_of
     from xlrisk.models.dip.inputs import merton_pds
 
-    if tables.given("physical_pd") or not tables.given("market_caps"):
+    if tables.given("physical_pd") or not given.merton_pds:
         return tables.physical_pds
     try:
         return merton_pds(tables.market_caps, tables.liabilities, weeks_of(tables.spreads), _lehar_settings(given))
     except MissingDataError as error:
         warn(f"There are no physical PDs. {error}.")
         return None
+
+
+def _warn_of_negative_risk_premium(history: History, are_own_pds: bool) -> None:
+    """Names the fewest banks that account for most of the excess of physical over risk-neutral expected losses."""
+    system, banks = history.system, history.banks
+    weeks = banks[banks["date"].isin(system["date"][system["risk_premium"] < 0])]
+    weeks = weeks.assign(excess=weeks["weight"] * (weeks["physical_pd"] - weeks["pd"])).query("excess > 0")
+    if weeks.empty:
+        return
+    parts = (weeks["excess"] / weeks.groupby("date")["excess"].transform("sum")).groupby(weeks["bank"]).sum()
+    parts = parts.sort_values(ascending=False, kind="stable") / parts.sum()
+    drivers = parts[parts.cumsum() - parts < _MOST_OF_IT]
+    peaks = weeks.groupby("bank")["physical_pd"].max()
+    names = listing(f"{bank} (up to {peaks[bank]:.1%})" for bank in drivers.index)
+    advice = (
+        "Check those PDs"
+        if are_own_pds
+        else "Merton's PDs allow for no public support of creditors, and stay high for a firm that lives on with "
+        "little equity. Give physical PDs of your own"
+    )
+    warn(
+        f"The actuarial premium is above the market's in {weeks['date'].nunique()} of {system['actuarial'].count()} "
+        f"weeks, so the risk premium is negative there. That comes mainly from the physical PDs of {names}. {advice}, "
+        "or leave such firms out with exclude, before quoting this split."
+    )
 
 
 def weekly_history(tables: MarketTables, given: MarketAssumptions) -> tuple[History, tuple[float, float]]:
@@ -65,10 +92,5 @@ def weekly_history(tables: MarketTables, given: MarketAssumptions) -> tuple[Hist
             f"The actuarial premium is blank in {holes['date'].nunique()} weeks from {holes['date'].iloc[0]}, for lack "
             f"of a physical PD of {listing(np.unique(holes['bank']))}."
         )
-    if not tables.given("physical_pd") and (above := (history.system["risk_premium"] < 0).sum()):
-        warn(
-            f"The actuarial premium is above the market's in {above} of {history.system['actuarial'].count()} weeks, "
-            "so the risk premium is negative there. Merton's PDs allow for no public support of creditors, and run "
-            "high after a fall in share prices. Before quoting this split, give physical PDs of your own."
-        )
+    _warn_of_negative_risk_premium(history, tables.given("physical_pd"))
     return history, (dcc.a, dcc.b)

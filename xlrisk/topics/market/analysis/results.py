@@ -169,7 +169,7 @@ def calculate(inputs: Inputs) -> Results:
         results.not_run[TAILS] = str(error)
     if results.weekly and results.weekly.system["actuarial"].isna().all():
         results.not_run[ACTUARIAL] = (
-            "No week has a physical PD for every bank, from the sheet Physical PD or else from enough months of Market "
-            "caps"
+            "No week has a physical PD for every bank, from the sheet Physical PD or, if the assumption merton_pds is "
+            "yes, from enough months of Market caps"
         )
     return results

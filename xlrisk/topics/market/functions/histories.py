@@ -58,8 +58,10 @@ FUNCTIONS = (
             table_argument("cds", f"CDS spreads in basis points: {_BY_DATE}. A column RF is the risk-free rate."),
             table_argument("prices", f"Share prices: {_BY_DATE}.", required=False),
             *_BOOKS,
-            replace(arg.MARKET_CAPS, required=False, help=f"{arg.MARKET_CAPS.help} They give Merton's physical PDs."),
-            table_argument("physical_pd", f"One-year physical PDs, in place of Merton's: {_BY_DATE}.", required=False),
+            replace(arg.MARKET_CAPS, required=False, help=f"{arg.MARKET_CAPS.help} See merton_pds."),
+            table_argument(
+                "physical_pd", f"Physical PDs for one year, for the actuarial premium: {_BY_DATE}.", required=False
+            ),
             table_argument("recovery", "Expected recovery rates: date, then one or more columns.", required=False),
             table_argument("risk_free", "The risk-free rate over time: date, rate.", required=False),
             table_argument("returns", f"Returns, in place of prices: {_BY_DATE}.", required=False),
@@ -73,5 +75,6 @@ FUNCTIONS = (
             "groups": f"group, date, {_CONTRIBUTION}, mean_pd, mean_physical_pd",
         },
         _views(lambda tables, given: weekly_history(tables, given)[0]),
+        later=(arg.MERTON_PDS,),
     ),
 )

@@ -54,6 +54,13 @@ SMOOTHING = Argument(
     Number(0, 1e10),
     270_400.0,
 )
+MERTON_PDS = Argument(
+    "merton_pds",
+    "Whether, without physical PDs of your own, Merton's from market values give the actuarial premium. They can be "
+    "far too high.",
+    Flag(),
+    False,
+)
 
 REPORTING_LAG = Argument(
     "reporting_lag", "The days from a balance sheet's date until it is used.", Number(0, 366, whole=True), 0

@@ -46,6 +46,7 @@ class MarketAssumptions(Titled):
     tenor: float = assume_as(arg.TENOR)
     rate: float = assume_as(arg.ONE_RATE)
     smoothing: float = assume_as(arg.SMOOTHING)
+    merton_pds: bool = assume_as(arg.MERTON_PDS)
     market: str | None = assume_as(arg.MARKET)
     tail: float = assume_as(arg.TAIL)
     tail_window: int = assume_as(arg.TAIL_WINDOW)

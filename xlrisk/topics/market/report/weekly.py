@@ -40,10 +40,10 @@ def _premium(results: Results, history: History) -> list[Block]:
     line.add("Standard error, in bp", errors, Format.FINE_DECIMAL)
     line.add("", picked(history, banks="Banks"), Format.COUNT)
     source = "the input's" if results.tables.given("physical_pd") else "Merton's, from market values"
+    split = f" Physical PDs are {source}." if history.system["actuarial"].notna().any() else ""
     return line.blocks(
         "The premium is the market price of a year's insurance against the banks' default losses, paid when they reach "
-        f"{percent(results.assumptions.threshold)} of all liabilities. Physical PDs are {source}. The figures are "
-        "below the charts.",
+        f"{percent(results.assumptions.threshold)} of all liabilities.{split} The figures are below the charts.",
         public=public(results, history),
     )
 
