@@ -156,6 +156,10 @@ def conditional_delta_covar(returns: pd.DataFrame, market: pd.Series, state: pd.
     return pd.concat(frames).sort_values("date", kind="stable", ignore_index=True)
 
 
+def capital_shortfall(lrmes: Floats, equity: Floats, debt: Floats, capital_ratio: float) -> Floats:
+    return capital_ratio * debt - (1 - capital_ratio) * (1 - lrmes) * equity
+
+
 def srisk(
     betas: pd.DataFrame,
     market_caps: pd.DataFrame,
@@ -166,7 +170,8 @@ def srisk(
 ) -> pd.DataFrame:
     """The capital that each bank would lack after the market's `decline` (Brownlees and Engle 2017).
 
-    `betas` is the result of `rolling` with `mes`. Rows without a market value or books are left out.
+    `betas` is the result of `rolling` with `mes`; a column lrmes there takes the place of `decline`. Rows without a
+    market value or books are left out.
     """
     checked("capital_ratio", capital_ratio, (), 0, 1)
     checked("decline", decline, (), 0, 0.99)
@@ -174,14 +179,14 @@ def srisk(
     keys, frame = pd.MultiIndex.from_arrays([days, betas["bank"]]), betas[["bank", "date", "beta"]]
     equity = calendar.quoted(market_caps, days.unique()).stack().reindex(keys).to_numpy()
     debt = calendar.booked(liabilities, days.unique(), reporting_lag).stack().reindex(keys).to_numpy()
-    lrmes = 1 - (1 - decline) ** frame["beta"]
+    lrmes = betas["lrmes"] if "lrmes" in betas else 1 - (1 - decline) ** frame["beta"]
     if len(absurd := frame[lrmes < _LARGEST_GAIN].drop_duplicates("bank", keep="last")):
         named = listing(f"{row['bank']} (last on {row['date']})" for _, row in absurd.iterrows())
         warn(f"There is no SRISK for {named}, whose shares would more than double in a crisis; check the returns.")
         lrmes = lrmes.where(lrmes >= _LARGEST_GAIN)
-    lacking = capital_ratio * debt - (1 - capital_ratio) * (1 - lrmes) * equity
+    lacking = capital_shortfall(lrmes.to_numpy(), equity, debt, capital_ratio)
     frame = frame.assign(
-        srisk=lacking.clip(lower=0), capital_shortfall=lacking, lrmes=lrmes, equity=equity, liabilities=debt
+        srisk=np.maximum(lacking, 0), capital_shortfall=lacking, lrmes=lrmes, equity=equity, liabilities=debt
     ).dropna()
     if frame.empty:
         raise MissingDataError("No date has returns, market values and books together")

@@ -67,6 +67,43 @@ def test_state_variables_of_the_day_before_move_delta_covar():
     assert (found["delta_covar"] / state["scale"][:-1].to_numpy()).to_numpy() == pytest.approx(0.006 * 1.645, rel=0.15)
 
 
+def test_covar_follows_a_state_that_moves_both_means():
+    """A and the index both gain 3% in state 1. Left out of the regression, the state would pass for a slope of 1."""
+    frame, score = market(4000, "D"), NormalDist().inv_cdf(0.95)
+    state = pd.DataFrame({"boom": np.random.default_rng(5).choice([0.0, 1.0], len(frame))}, frame.index)
+    frame = frame.add(0.03 * state["boom"].shift(), axis=0)[1:]
+    found = tail_risk.conditional_delta_covar(frame[["A"]], frame["Index"], state, 0.05)
+    means = found.groupby(state["boom"][:-1].to_numpy())[["slope", "covar", "var"]].mean()
+    assert means["slope"].tolist() == pytest.approx([0.3, 0.3], abs=0.03)
+    assert means["covar"].tolist() == pytest.approx([0.014 * score, 0.014 * score - 0.03], abs=0.002)
+    assert means["var"].tolist() == pytest.approx([0.02 * score, 0.02 * score - 0.03], abs=0.003)
+
+
+def srisk_of_b(**arguments):
+    """By month. B's beta is 2 and its market value ends at 100; its books double on 2020-12-31."""
+    frame = market(304)
+    caps = pd.DataFrame({"A": 50.0, "B": 100.0}, frame.index).mul(np.linspace(0.9, 1, 304), axis=0)
+    books = write("l.csv", "date,A,B\n2020-09-30,500,1000\n2020-12-31,500,2000")
+    tables = {"returns": saved("r.csv", frame), "market_caps": saved("c.csv", caps), "liabilities": books}
+    found = table_of("XLR_SRISK", market="Index", show="history", **tables, **arguments)
+    return found[found["bank"] == "B"].set_index("date")
+
+
+def test_srisk_waits_for_the_books_to_be_published():
+    assert srisk_of_b()["liabilities"].tolist() == [2000] * 4
+    assert srisk_of_b(reporting_lag=45)["liabilities"].tolist() == [1000, 1000, 2000, 2000]
+    assert srisk_of_b(reporting_lag=90)["srisk"].iloc[-1] == exactly(80 - 0.92 * 0.36 * 100)
+
+
+def test_only_a_share_of_separate_accounts_counts():
+    accounts = write("s.csv", "date,B\n2020-09-30,100\n2020-12-31,500")
+    assert srisk_of_b(separate_accounts=accounts)["srisk"].iloc[-1] == exactly(0.08 * 1700 - 0.92 * 0.36 * 100)
+    found = srisk_of_b(separate_accounts=accounts, separate_share=0, reporting_lag=45)
+    assert found["liabilities"].tolist() == [900, 900, 1500, 1500]
+    with pytest.raises(InputError, match=r"exceed all liabilities for B \(first on 2020-12-31\)"):
+        srisk_of_b(separate_accounts=write("s.csv", "date,B\n2020-12-31,500000"))
+
+
 def test_srisk_by_hand_and_a_bank_that_leaves():
     frame = market(300)
     frame["C"], frame["Gone"] = frame["Index"], frame["A"][:280]

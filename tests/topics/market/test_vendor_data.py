@@ -143,6 +143,23 @@ def test_one_banks_spreads_in_percent_are_pointed_out():
         premium(cds=scaled(CDS, "Ash", 1e-4, DAYS[-2]))
 
 
+def test_one_banks_books_in_thousands_are_pointed_out_without_market_values():
+    assert "same unit: Oak (first on 2022-12-31)" in premium(liabilities=scaled(DEBT, "Oak", 1000)).attrs["warnings"]
+
+
+def test_a_slip_in_one_banks_own_series_is_pointed_out():
+    series = pd.DataFrame({"equity": scaled(CAPS, "Ash", 4, DAY, DAY)["Ash"], "debt": 8e4})
+    assert f"equity (first on {DAY})" in result("XLR_MERTON", series=series).attrs["warnings"]
+
+
+def test_one_long_download_serves_as_every_sheet():
+    debt = DEBT.set_axis(DAYS[[0, 65, 129]]).reindex(DAYS)
+    fields = {"PX_LAST": PRICES, "CUR_MKT_CAP": CAPS, "BS_TOT_LIAB2": debt}
+    long = pd.concat({name: each.rename_axis(columns="ticker").stack() for name, each in fields.items()}, axis=1)
+    text = long.to_csv()
+    assert srisk(prices=text, market_caps=text, liabilities=text)["srisk"]["Oak"] == pytest.approx(by_hand("Oak"))
+
+
 def with_currencies(frame, codes):
     return frame.to_csv().replace("\n", f"\nCURRENCY,{codes}\n", 1)
 

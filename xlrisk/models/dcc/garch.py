@@ -23,7 +23,7 @@ GARCH_PARAMETERS = ("mu", "omega", "alpha", "beta")
 _STARTS = ((0.02, 0.97), (0.1, 0.8), (0.3, 0.3), (0.1, 0.0))  # alpha and beta: a likelihood may have several peaks
 # For returns scaled to a variance of 1: mu, ln omega, alpha, and beta / (1 − alpha), so that alpha + beta ≤ 1.
 _LOW, _HIGH = np.array([-1.0, -20, 0, 0]), np.ones(4)
-_FLAT = 1e-4  # the steepest slope of the mean log-likelihood that counts as a peak
+FLAT = 1e-4  # the steepest slope of the mean log-likelihood that counts as a peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def _climb(returns: Floats, alpha: float, beta: float) -> tuple[float, bool, Flo
     for _ in range(3):
         point = minimize(_misfit, point, (returns,), "L-BFGS-B", jac=True, bounds=bounds, options=steps).x
         misfit, slopes = _misfit(point, returns)
-        if is_peak := bool(np.abs(np.clip(point - slopes, _LOW, _HIGH) - point).max() < _FLAT):
+        if is_peak := bool(np.abs(np.clip(point - slopes, _LOW, _HIGH) - point).max() < FLAT):
             break
     return misfit, is_peak, point
 
@@ -103,13 +103,18 @@ def _std_errors(returns: Floats, parameters: Floats) -> Floats:
     return np.asarray(np.linalg.norm(influences, axis=1))
 
 
-def fit_garch(returns: ArrayLike, must_converge: bool = True) -> GarchFit:
-    """Returns may be in any unit. The highest of the peaks found from four starts is kept."""
+def fittable(returns: ArrayLike) -> Floats:
     series = checked("returns", returns, (np.size(returns),))
     if len(series) < FEWEST_RETURNS:
         raise InputError(f"the series is too short to fit: it has {len(series)} returns, and needs {FEWEST_RETURNS}")
     if 2 * np.unique(series, return_counts=True)[1].max() > len(series):
         raise InputError("most returns are the same, so the quotes are too stale to fit")
+    return series
+
+
+def fit_garch(returns: ArrayLike, must_converge: bool = True) -> GarchFit:
+    """Returns may be in any unit. The highest of the peaks found from four starts is kept."""
+    series = fittable(returns)
     mean, scale = series.mean(), series.std()
     scaled = (series - mean) / scale
     climbs = [_climb(scaled, *start) for start in _STARTS]

@@ -39,6 +39,7 @@ class Results:
     monthly: History | None = None
     weekly: History | None = None
     tails: History | None = None
+    risk: TailRisk | None = None
     market_name: str = ""
     dcc: tuple[float, float] | None = None
     not_run: dict[str, str] = field(default_factory=dict)
@@ -109,6 +110,8 @@ def readings(inputs: Inputs) -> Readings:
     }.items():
         if table in grids:
             yield SHEETS[table][0], partial(getattr, tables, name)
+    if "separate_accounts" in grids:
+        yield "separate accounts", partial(tables.own_liabilities, given.separate_share)
     if given.market:
         yield "market index", partial(TailRisk, tables, given)
     if "episodes" in grids:
@@ -131,7 +134,7 @@ def _add_records(results: Results) -> None:
 
 
 def _add_tails(results: Results) -> None:
-    risk = TailRisk(results.tables, results.assumptions)
+    results.risk = risk = TailRisk(results.tables, results.assumptions)
     banks = risk.mes.merge(risk.delta_covar.drop(columns="observations"), on=["bank", "date"])
     try:
         banks = banks.merge(risk.srisk.drop(columns="beta"), "left", on=["bank", "date"])

@@ -82,7 +82,11 @@ class TailRisk:
         state = read_series(variables, Number())
         return self._model.conditional_delta_covar(self._dated(self.returns), self.market, state, self._given.tail)
 
+    def srisk_from(self, betas: pd.DataFrame) -> pd.DataFrame:
+        given, caps = self._given, self._tables.market_caps
+        debt = self._tables.own_liabilities(given.separate_share)
+        return self._model.srisk(betas, caps, debt, given.capital_ratio, given.decline, given.reporting_lag)
+
     @lazy
     def srisk(self) -> pd.DataFrame:
-        settings = self._given.capital_ratio, self._given.decline, self._given.reporting_lag
-        return self._model.srisk(self.mes, self._tables.market_caps, self._tables.liabilities, *settings)
+        return self.srisk_from(self.mes)

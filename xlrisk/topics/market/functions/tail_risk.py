@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from xlrisk.errors import MissingDataError
+from xlrisk.errors import InputError, MissingDataError
 from xlrisk.functions.arguments import table_argument
 from xlrisk.functions.given import tables_among
-from xlrisk.functions.spec import Function, Views
+from xlrisk.functions.simulated import SEED
+from xlrisk.functions.spec import Argument, Function, Views
 from xlrisk.models.arrays import SYSTEM
 from xlrisk.tables.cells import Grid
+from xlrisk.tables.values import Choice
+from xlrisk.topics.market.analysis.simulated_srisk import SimulatedSrisk
 from xlrisk.topics.market.analysis.tail_risk import SOURCES, TailRisk
 from xlrisk.topics.market.inputs import arguments as arg
 from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
@@ -45,14 +49,47 @@ def _delta_covar(state_variables: Grid | None, **arguments: Any) -> Views:
     return view
 
 
-def _srisk(**arguments: Any) -> Views:
-    banks = _open("XLR_SRISK", arguments).srisk
+def _system(banks: pd.DataFrame) -> pd.DataFrame:
     dates = banks.groupby("date")
-    system = dates[["srisk", "equity", "liabilities"]].sum().assign(banks=dates.size()).reset_index()
-    total = system.tail(1).drop(columns="banks").assign(bank=SYSTEM)
+    return dates[["srisk", "equity", "liabilities"]].sum().assign(banks=dates.size()).reset_index()
+
+
+def _last(banks: pd.DataFrame, system: pd.DataFrame) -> pd.DataFrame:
     last = banks[banks["date"] == banks["date"].max()]
-    last = pd.concat([last, total.assign(srisk_share=last["srisk_share"].sum(min_count=1))])
-    return {"banks": last, "history": banks, "system": system}.__getitem__
+    total = system.tail(1).filter(banks.columns).assign(bank=SYSTEM, srisk_share=last["srisk_share"].sum(min_count=1))
+    return pd.concat([last, total])
+
+
+def _simulated_srisk(risk: TailRisk, given: MarketAssumptions) -> Views:
+    if given.decline != arg.DECLINE.default:
+        raise InputError("argument decline: this is for the method beta; for garch, give crisis_fall and crisis_days")
+    model = SimulatedSrisk(risk, given)
+    simulate = cache(model.simulate)
+
+    def view(show: str) -> pd.DataFrame:
+        if show == "fits":
+            return model.fits.parameters(given.market or "Market")
+        found = simulate(show == "banks")
+        system = _system(found.banks).merge(found.system, on="date")
+        return {"banks": _last(found.banks, system), "history": found.banks, "system": system}[show]
+
+    return view
+
+
+def _srisk(method: str, **arguments: Any) -> Views:
+    risk, given = _open("XLR_SRISK", arguments), MarketAssumptions.among(arguments)
+    if method == "garch":
+        return _simulated_srisk(risk, given)
+    if (given.crisis_fall, given.crisis_days) != (arg.CRISIS_FALL.default, arg.CRISIS_DAYS.default):
+        raise InputError("argument method: crisis_fall and crisis_days are for garch; for beta, give decline")
+    banks, system = risk.srisk, _system(risk.srisk)
+
+    def view(show: str) -> pd.DataFrame:
+        if show == "fits":
+            raise InputError("argument show: only the method garch has fits")
+        return {"banks": _last(banks, system), "history": banks, "system": system}[show]
+
+    return view
 
 
 _BY_DATE = "date, then a column for each bank and, optionally, one for a market index"
@@ -88,8 +125,28 @@ FUNCTIONS = (
             "banks": f"{_SRISK}: on the last date",
             "history": "the same at each month's end",
             "system": "date, srisk, equity, liabilities, banks",
+            "fits": "for garch: bank, omega, alpha, gamma, beta, a, b, log_likelihood, observations",
         },
         _srisk,
+        later=(
+            Argument(
+                "method",
+                "How a bank's loss in a crisis is found. beta: from its beta and decline. garch: simulated from "
+                "GJR-GARCH and DCC, as by Brownlees and Engle, with standard errors.",
+                Choice("a method", ("beta", "garch")),
+                "beta",
+            ),
+            arg.CRISIS_FALL,
+            arg.CRISIS_DAYS,
+            table_argument(
+                "separate_accounts",
+                "Insurers' separate accounts, as part of their liabilities: date, then a column for each insurer.",
+                required=False,
+            ),
+            arg.SEPARATE_SHARE,
+            replace(arg.DATE_PATHS, default=100_000),
+            SEED,
+        ),
     ),
     Function(
         "XLR_DELTA_COVAR",

@@ -8,6 +8,7 @@ SHEETS = {
     "book_assets": ("Book assets",),
     "book_equity": ("Book equity",),
     "liabilities": ("Liabilities", "Book liabilities"),
+    "separate_accounts": ("Separate accounts",),
     "groups": ("Groups",),
     "risk_free": ("Risk-free", "Risk-free rate"),
     "recovery": ("Recovery", "Recovery rates"),

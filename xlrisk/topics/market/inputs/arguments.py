@@ -78,6 +78,18 @@ CAPITAL_RATIO = Argument(
     "capital_ratio", "For SRISK: the equity that a bank needs, as a share of its assets.", SHARE, 0.08
 )
 DECLINE = Argument("decline", "For SRISK: the fall of the market in a crisis.", Number(0, 0.99, fraction=True), 0.4)
+CRISIS_FALL = Argument(
+    "crisis_fall",
+    "For the simulated SRISK: a crisis is a fall of the market by more than this, over crisis_days.",
+    Number(0.001, 0.99, fraction=True),
+    0.1,
+)
+CRISIS_DAYS = Argument(
+    "crisis_days", "For the simulated SRISK: the trading days that a crisis takes.", Number(1, 260, whole=True), 22
+)
+SEPARATE_SHARE = Argument(
+    "separate_share", "For SRISK: the share of insurers' separate accounts that counts as liabilities.", SHARE, 0.4
+)
 DATE_PATHS = replace(
     PATHS, help="The simulated paths for each date. Four times as many halve the standard errors.", default=10_000
 )

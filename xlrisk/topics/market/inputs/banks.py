@@ -13,6 +13,7 @@ from xlrisk.tables.series import days, looks_like_a_day, numbers_with_gaps, open
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, INTEREST_RATE, SHARE, SIGNED_AMOUNT, Number
 from xlrisk.topics.banks.inputs.register import read_groups
+from xlrisk.topics.market.inputs import breaks
 from xlrisk.topics.market.inputs.quotes import QUOTE
 from xlrisk.topics.market.inputs.wording import when
 
@@ -70,6 +71,8 @@ def read_equity_series(grid: Grid) -> pd.DataFrame:
     times = in_years(frame.index) if isinstance(frame.index, pd.DatetimeIndex) else frame.index.to_numpy()
     if not is_dated and len(times) > 1 and np.diff(times).min() >= 1:
         warn(f"{grid.source}: time is read in years, so rows are a year or more apart. For dates, head it date.")
+    if is_dated:
+        breaks.warn_of_jumps(breaks.log_changes(frame[["equity", "debt"]]), grid.source)
     if every > len(frame):
         first, last = (when(label) if is_dated else f"time {label:g}" for label in frame.index[[0, -1]])
         warn(f"{grid.source}: equity is blank or 0 outside {first} to {last}, so only those rows are used.")

@@ -78,7 +78,7 @@ def _warn_of_slips(slips: pd.DataFrame, source: str) -> None:
     warn_where(slips != 0, source, what)
 
 
-def _warn_of_jumps(changes: pd.DataFrame, source: str) -> None:
+def warn_of_jumps(changes: pd.DataFrame, source: str) -> None:
     what = "a value changes over 3-fold, and is used as given. Adjust it if it is a share issue, a split or a slip"
     warn_where(changes.abs() > _JUMP, source, what)
 
@@ -101,7 +101,7 @@ def in_prices(changes: pd.DataFrame, source: str, caps: pd.DataFrame | None = No
     warn_where(splits != 0, source, "a split is undone, as the price jumps and the market value does not")
     what = "the price jumps and the market value does not. It counts as a return; adjust it if it is a rights issue"
     warn_where(apart > 0, source, what)
-    _warn_of_jumps(rest, source)
+    warn_of_jumps(rest, source)
     usual = rest.abs().where(rest != 0).rolling(21, center=True, min_periods=5).median()
     is_lone = (rest.abs() > _LONE_JUMP) & (rest.abs() <= _JUMP) & (rest.abs() > _ALONE * usual) & apart.isna()
     warn_where(is_lone, source, "a lone jump counts as a return. If it is a split, give figures adjusted for splits")
@@ -112,7 +112,7 @@ def in_values(changes: pd.DataFrame, source: str) -> pd.DataFrame:
     """As `in_prices`, for market values. A step that lasts is kept, as it does not show which side of it is right."""
     slips = _by_quote(changes)
     _warn_of_slips(slips, source)
-    _warn_of_jumps(changes - slips, source)
+    warn_of_jumps(changes - slips, source)
     return slips
 
 
@@ -129,6 +129,14 @@ def check_books(amounts: pd.DataFrame, source: str) -> None:
         raise InputError("\n".join(problems))
     what = "the figure changes over 5-fold, and is used as given. Unless it is a merger or a sale, check its unit"
     warn_where(changes.abs() > _BOOKS_JUMP, source, what)
+
+
+def check_sizes(books: pd.DataFrame, source: str) -> None:
+    """Without market values, only the other banks show that one's books are in a smaller unit throughout."""
+    given = books.where(books > 0)
+    others = given.where(given.lt(given.max(axis=1), axis=0)).sum(axis=1, min_count=2)
+    what = "the figure is over 50 times that of all other banks together; check that all are in the same unit"
+    warn_where(given.gt(50 * others, axis=0), source, what)
 
 
 def check_equity(equity: pd.DataFrame, assets: pd.DataFrame, source: str) -> None:

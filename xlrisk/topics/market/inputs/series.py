@@ -1,6 +1,6 @@
 """A system's market and book series, each read once and matched to the others by bank."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 import pandas as pd
@@ -18,7 +18,7 @@ from xlrisk.tables.vendors.wide import Stated, Wide
 from xlrisk.topics.market.inputs import breaks, money, quotes
 from xlrisk.topics.market.inputs.banks import warn_of_high_rates
 from xlrisk.topics.market.inputs.lists import read_market_groups
-from xlrisk.topics.market.inputs.wording import when
+from xlrisk.topics.market.inputs.wording import flagged, warn_where, when
 
 _RATE_COLUMNS = dict.fromkeys(("rf", "rate", "riskfree", "riskfreerate"), INTEREST_RATE)
 _AMOUNTS = {
@@ -26,6 +26,7 @@ _AMOUNTS = {
     "liabilities": words.LIABILITIES,
     "book_assets": words.ASSETS,
     "book_equity": words.EQUITY,
+    "separate_accounts": (),
 }
 _FIELDS = _AMOUNTS | {"prices": words.PRICES, "returns": words.RETURNS, "cds": words.SPREADS}
 
@@ -88,7 +89,9 @@ class MarketTables(GivenTables):
             return caps.where(caps > 0)
         return None
 
-    def _matched(self, frame: pd.DataFrame, name: str, banks: Sequence[str], known: Collection[str]) -> pd.DataFrame:
+    def _matched(
+        self, frame: pd.DataFrame, name: str, banks: Sequence[str], known: Iterable[str], needed: bool = True
+    ) -> pd.DataFrame:
         """The columns of `banks`, spelt as there. A column that is not `known` gets a warning."""
         source, columns = self.table(name).source, {name_key(str(column)): column for column in frame}
         found = {bank: columns[name_key(bank)] for bank in banks if name_key(bank) in columns}
@@ -99,7 +102,7 @@ class MarketTables(GivenTables):
             may_be_index = name in ("prices", "returns") and not self._index
             advice = " If one is a market index, name it as market for MES, SRISK and ΔCoVaR." * may_be_index
             warn(f"{source}: {listing(strangers)} left out, as {self._books_source} has no such bank.{advice}")
-        if absent := [bank for bank in banks if bank not in found]:
+        if needed and (absent := [bank for bank in banks if bank not in found]):
             warn(f"{source} has no column for {listing(absent)}; results that need one leave such a bank out.")
         return frame[list(found.values())].set_axis(list(found), axis=1)
 
@@ -171,6 +174,7 @@ class MarketTables(GivenTables):
         """0 from the date at which a bank's books are 0, and NaN where they are not given."""
         books = self._books[self.banks]
         breaks.check_books(books, self._books_source)
+        breaks.check_sizes(books, self._books_source)
         if not self.given("liabilities"):
             assets, equity = books, self.book_equity.reindex(index=books.index, columns=self.banks)
             books, source = (assets - equity).mask(assets == 0, 0.0), self.table("book_equity").source
@@ -185,6 +189,23 @@ class MarketTables(GivenTables):
         after_end = "leave at a 0; after a blank, their last figures serve while they are quoted, up to 18 months"
         quotes.describe_coverage(books.where(books > 0), self._books_source, after_end)
         return books
+
+    def own_liabilities(self, separate_share: float) -> pd.DataFrame:
+        """With only this share of insurers' separate accounts, whose losses fall mostly on policyholders."""
+        if not self.given("separate_accounts"):
+            return self.liabilities
+        grid, debt = self.table("separate_accounts"), self.liabilities
+        if separate_share == 1:
+            warn(f"{grid.source} changes nothing until separate_share is set: SRISK counts these accounts in full.")
+            return debt
+        every = list(self._books.columns)
+        accounts = self._matched(read_series(grid, quotes.QUOTE), "separate_accounts", every, every, needed=False)
+        accounts = market.latest(accounts.filter(self.banks), market.dates_of(debt), market.OLDEST_BOOKS)
+        if excess := flagged((accounts > debt[accounts.columns]) & (debt[accounts.columns] > 0)):
+            raise InputError(f"{grid.source}: the accounts exceed all liabilities for {excess}; check their unit")
+        what = "there is no figure for these books, so all liabilities count"
+        warn_where(accounts.isna() & (debt[accounts.columns] > 0) & (accounts.max() > 0), grid.source, what)
+        return (debt - (1 - separate_share) * accounts.reindex(columns=debt.columns).fillna(0)).mask(debt == 0, 0.0)
 
     @lazy
     def _caps(self) -> pd.DataFrame:

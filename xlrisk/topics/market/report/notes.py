@@ -47,7 +47,7 @@ def _method(results: Results) -> list[Paragraph]:
         ),
         Paragraph(
             "MES follows Acharya and others (2017), SRISK Brownlees and Engle (2017), and ΔCoVaR Adrian and "
-            "Brunnermeier (2016). All three use a rolling window of returns, and no GARCH."
+            "Brunnermeier (2016). All three use a rolling window of returns. Only the simulated SRISK uses GARCH."
         ),
         Paragraph("Standard errors of simulated figures cover the simulation alone, not the estimation of its inputs."),
         caveats.VALUES_ONLY,

@@ -79,8 +79,9 @@ def findings(results: Results) -> list[str]:
             )
         )
     if results.tails and "srisk" in results.tails.banks and (last_rows := results.tails.latest)["srisk"].count():
+        fallen = "the market" if given.market else "the banks' own shares"
         found.append(
-            f"After a fall of the market by {percent(given.decline)} from {last_rows['date'].iloc[0]}, the "
+            f"After a fall of {fallen} by {percent(given.decline)} from {last_rows['date'].iloc[0]}, the "
             f"banks would lack {amount(last_rows['srisk'].sum(), given.unit)} of capital (SRISK)."
             + _leaders(results.tails, "srisk_share")
         )

@@ -8,7 +8,7 @@ from xlrisk.models.market import History
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Sheet
 from xlrisk.report.formats import Format
 from xlrisk.topics.market.analysis.results import SRISK, TAILS, Results
-from xlrisk.topics.market.report import parts
+from xlrisk.topics.market.report import parts, tail_annexes
 
 _COLUMNS = {
     "mes": Column("MES", Format.FINE_PERCENT),
@@ -34,7 +34,9 @@ def _notes(results: Results) -> list[str]:
     return [
         *notes,
         f"SRISK is the capital that a bank would lack to hold {percent(given.capital_ratio)} of its assets, at "
-        f"market value, after the market has fallen by {percent(given.decline)}.",
+        f"market value, after the market has fallen by {percent(given.decline)}."
+        + f" Of insurers' separate accounts, {percent(given.separate_share)} count as liabilities."
+        * results.tables.given("separate_accounts"),
     ]
 
 
@@ -67,4 +69,4 @@ def sheets(results: Results) -> list[Sheet]:
         ("delta_covar", "CoVaR", "ΔCoVaR", "Rise in the market's VaR"),
     ):
         listed.append(parts.HistorySheet(f"{sheet} by month", f"{title}, by month", partial(_by_month, name, axis)))
-    return [each.sheet(results, results.tails, TAILS, "month") for each in listed]
+    return [each.sheet(results, results.tails, TAILS, "month") for each in listed] + tail_annexes.sheets(results)
