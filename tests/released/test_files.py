@@ -14,6 +14,7 @@ from xlrisk.runs.verification import verify
 
 FOLDER = Path(__file__).parent
 NAMES = json.loads((FOLDER / "names-5ae8086.json").read_text("utf-8"))
+FIGURES = json.loads((FOLDER / "report-format-1-figures.json").read_text("utf-8"))
 ADD_IN, REPORT, STRESS_TEST = (
     FOLDER / name for name in ("add-in-format-1.xlam", "report-format-1.xlsx", "stress-test-format-1b.xlsm")
 )
@@ -49,8 +50,27 @@ def test_a_released_report_is_compared_in_full_and_no_figure_has_changed():
 
 
 def test_a_released_report_can_be_verified():
-    differences = verify(REPORT, *read_all(STRESS_TEST, None, None)).differences
-    assert [line for line in differences if not line.startswith("Version:")] == []
+    """A later xlrisk may add sheets, rows and assumptions, and so move cells. The next test holds the figures."""
+    verdict = verify(REPORT, *read_all(STRESS_TEST, None, None))
+    assert verdict.sheets == len(report_cells(REPORT)) - 1  # all but the audit sheet
+    assert [line for line in verdict.differences if line.startswith(("Input:", "Sheet:"))] == []
+    changed = [line for line in verdict.differences if line.startswith("Assumption:")]
+    assert [line for line in changed if "is blank in the report" not in line] == []
+
+
+def test_a_released_reports_figures_are_the_same_under_their_result_names():
+    """FIGURES has the report's numbers by table, row and column, as named by the release that verified it."""
+    report, count = report_of(STRESS_TEST.stem), 0
+    for table, (columns, rows) in FIGURES.items():
+        stored = {
+            f"{table}.{row}.{column}": value
+            for row, values in rows.items()
+            for column, value in zip(columns, values, strict=True)
+            if value is not None
+        }
+        assert {name: report.value(name) for name in stored} == pytest.approx(stored, rel=1e-9, abs=1e-9)
+        count += len(stored)
+    assert count == 3906
 
 
 @pytest.mark.parametrize("through_xlwings", [True, False])
