@@ -145,11 +145,13 @@ def verify(
 @app.command()
 def check(source: Source, mapping: MappingFile = None) -> None:
     """Read INPUT and list all that is wrong with it, without running anything."""
+    from xlrisk.runs import data_read
     from xlrisk.runs.data_check import check as check_data
     from xlrisk.tables.mapped import read_input
 
     found = check_data(read_input(source, mapping))
     for line in (
+        *data_read.lines(found.read),
         *(f"Read: {each}" for each in found.sound),
         *(f"Lacking: {what}: {why}" for what, why in found.lacking.items()),
     ):
@@ -181,6 +183,23 @@ def map_table(
     from xlrisk.tables.mapped import plain_table, read_input
 
     _print_table(lambda: plain_table(table, read_input(source, mapping)))
+
+
+@app.command()
+def draft(
+    source: Source,
+    out: Annotated[Path, typer.Option(metavar="MAPPING.csv", help="The draft to write, as CSV or xlsx.")] = Path(
+        "mapping.csv"
+    ),
+) -> None:
+    """Propose a mapping from the headers of a return, for you to correct and confirm."""
+    from xlrisk.runs.mapping_draft import NEXT_STEP, write_draft
+
+    drafted = write_draft(source, out)
+    for field, sheet, label, _, where, _, would_read, note in drafted.rows:
+        print(f'{field}: "{label}"' + f" on {sheet}" * bool(sheet) + f" where {where}" * bool(where))
+        print(*(f"    {text}\n" for text in (would_read, note) if text), sep="", end="")
+    print(*drafted.remarks, f"Wrote {out}. {NEXT_STEP}", sep="\n")
 
 
 @app.command(context_settings={"ignore_unknown_options": True})

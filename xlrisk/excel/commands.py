@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from xlrisk.catalogue import ASSESSMENT
 from xlrisk.exercises.spec import Exercise
-from xlrisk.runs import data_check
+from xlrisk.runs import data_check, mapping_draft
 
 TEMPLATE_PREFIX, ADD_IN_PREFIX = "Xlr", "XlrAddIn"  # Excel would call a workbook's macro of the same name
 
@@ -49,6 +49,7 @@ def _run(macro: str, label: str, exercise: Exercise) -> Command:
 def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     assess = "Run every method that the workbook has data for, and set them side by side."
     check = "List all that is wrong with the data on a sheet of its own, without running anything."
+    draft = "Propose a mapping from the headers of the return in this workbook, for you to correct and confirm."
     cancel = "Stop the run. Earlier results stay as they are."
     recalculate = "Calculate the XLR formulas again, for example after starting the server."
     fit = "For Excel without spills: make the selected formula an array of its result's size."
@@ -58,6 +59,7 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
             *runs,
             Command(f"{prefix}Assess", "Full assessment", "TableInsert", assess, _running(ASSESSMENT.name)),
             Command(f"{prefix}Check", "Check data", "ErrorChecking", check, _running(data_check.NAME)),
+            Command(f"{prefix}DraftMapping", "Draft mapping", "TableProperties", draft, _running(mapping_draft.NAME)),
             Command(f"{prefix}Cancel", "Cancel", "CancelRequest", cancel, "XlrRequestCancel"),
         ),
         "Formulas": (

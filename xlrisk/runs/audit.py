@@ -13,6 +13,7 @@ from xlrisk.exercises.assumptions import COLUMNS
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.secrets import Secrets
+from xlrisk.runs import data_read
 from xlrisk.runs.everything import run_all
 from xlrisk.runs.publication import public_version, secrets_of
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, tidy, word_key
@@ -135,7 +136,7 @@ def _sheet(full: Report, shown: Report, name: str, read: Mapping[str, Grid], opt
 
 
 def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
-    """The report of this exercise, or of the full assessment, with the audit sheet at its end."""
+    """The report of this exercise, or of the full assessment, with what was read and the audit sheet at its end."""
     read: dict[str, Grid] = {}
 
     def noting(sheet: str) -> Grid:
@@ -145,8 +146,12 @@ def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
         return read[label]
 
     mapped = with_mapping({sheet: partial(noting, sheet) for sheet in sheets})
-    full = (run_all if name == ASSESSMENT.name else EXERCISES[name].run)(mapped, options.leave_out_bad_banks)
-    shown = public_version(full) if options.publication else full
+    with data_read.watching(mapped) as watch:
+        full = (run_all if name == ASSESSMENT.name else EXERCISES[name].run)(watch.sheets, options.leave_out_bad_banks)
+    if options.publication:
+        shown = public_version(full)
+    else:
+        shown = replace(full, sheets=[*full.sheets, data_read.sheet(watch.accounts())])
     report = replace(shown, sheets=[*shown.sheets, _sheet(full, shown, name, read, options)])
     if not options.publication:
         return Audited(report, None)

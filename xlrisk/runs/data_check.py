@@ -8,7 +8,10 @@ from xlrisk.errors import collect_warnings
 from xlrisk.exercises.findings import THE_REST, Findings, examine
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
+from xlrisk.runs import data_read
+from xlrisk.tables.accounts import Account
 from xlrisk.tables.files import Sheets
+from xlrisk.tables.frame import count_problems
 from xlrisk.tables.mapped import with_mapping
 
 NAME = "check"
@@ -16,17 +19,18 @@ NAME = "check"
 
 @dataclass
 class DataCheck:
-    """`sound` and `lacking` name the exercise first."""
+    """`sound` and `lacking` name the exercise first. `read` is empty if problems cut the reading short."""
 
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     sound: list[str] = field(default_factory=list)
     lacking: dict[str, str] = field(default_factory=dict)
+    read: list[Account] = field(default_factory=list)
 
     @property
     def verdict(self) -> str:
         if self.problems:
-            return f"{counted(len(self.problems), 'problem')} must be mended before a run."
+            return f"{counted(count_problems(self.problems), 'problem')} must be mended before a run."
         return "The data can be used" + (f", with {counted(len(self.warnings), 'warning')}." if self.warnings else ".")
 
     def report(self) -> Report:
@@ -39,6 +43,7 @@ class DataCheck:
         if self.lacking:
             rows = [Row(pair) for pair in self.lacking.items()]
             blocks.append(Table([Column("Data"), Column("What is lacking")], rows, "Not there, so not tested"))
+        blocks += data_read.sheet(self.read).blocks if self.read else []
         subtitle = "Nothing was calculated. After mending the data, check it again."
         return Report("Data check", [Sheet("Data check", "Data check", subtitle, blocks)])
 
@@ -49,13 +54,15 @@ def check(sheets: Sheets) -> DataCheck:
         with whole.noting("The mapping"):
             sheets = with_mapping(sheets)
         wanted = [exercise for exercise in EXERCISES.values() if exercise.is_wanted(sheets)]
-        for exercise in [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]:
-            found = examine(exercise.readings_of(sheets))
-            fatal = [found.lacking.pop(THE_REST)] if THE_REST in found.lacking else []
-            whole.problems += found.problems or fatal or ([] if found.sound else list(found.lacking.values()))
-            result.sound += [f"{exercise.title}: {', '.join(found.sound)}."] * bool(found.sound)
-            result.lacking |= {f"{exercise.title}: {what}": why for what, why in found.lacking.items()}
+        with data_read.watching(sheets) as watch:
+            for exercise in [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]:
+                found = examine(exercise.readings_of(watch.sheets))
+                fatal = [found.lacking.pop(THE_REST)] if THE_REST in found.lacking else []
+                whole.problems += found.problems or fatal or ([] if found.sound else list(found.lacking.values()))
+                result.sound += [f"{exercise.title}: {', '.join(found.sound)}."] * bool(found.sound)
+                result.lacking |= {f"{exercise.title}: {what}": why for what, why in found.lacking.items()}
         with whole.noting("The full assessment"):
             ASSESSMENT.prepare(sheets)
     result.problems = list(dict.fromkeys(whole.problems))
+    result.read = [] if result.problems else watch.accounts()
     return result

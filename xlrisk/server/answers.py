@@ -12,7 +12,7 @@ from xlrisk.functions.in_sheet import shown_in_sheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
 from xlrisk.report.paint import page_steps, to_steps
-from xlrisk.runs import data_check
+from xlrisk.runs import data_check, mapping_draft
 from xlrisk.runs.audit import audited
 from xlrisk.server import filling, wire
 from xlrisk.server.runs import Runs
@@ -85,6 +85,8 @@ class Answers:
         for exercise in EXERCISES.values():
             self._add_exercise(exercise.name, [exercise], partial(_audited, exercise.name))
         self._add_exercise(data_check.NAME, list(EXERCISES.values()), lambda sheets: data_check.check(sheets).report())
+        self._add_exercise(mapping_draft.NAME, [], mapping_draft.report)
+        self.handlers[f"/exercises/{mapping_draft.NAME}/sheets"] = lambda present: [[name] for name in present]
         self._add_exercise(ASSESSMENT.name, list(EXERCISES.values()), partial(_audited, ASSESSMENT.name))
 
     def _add_exercise(self, name: str, reading: Sequence[Exercise], run: Callable[..., Report]) -> None:

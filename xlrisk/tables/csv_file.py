@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from statistics import mode
 
 from xlrisk.errors import InputError
 from xlrisk.tables.cells import Grid, check_size
@@ -58,8 +59,10 @@ def read_csv(content: bytes, source: str) -> Grid:
     except csv.Error as error:
         raise InputError(f"{source}, line {reader.line_num}: {error}") from error
     if reader.line_num > len(rows):  # some field runs over several lines
+        width = mode(map(len, rows))
         for number, fields in enumerate(rows, start=1):
-            if any(field.count(separator) > 1 and re.search(r"[\r\n]", field) for field in fields):
+            fewest = max(width - 1, 2) if len(fields) == width else 2  # a line that is swallowed brings all of its own
+            if any(field.count(separator) >= fewest and re.search(r"[\r\n]", field) for field in fields):
                 raise InputError(f"{source}, line {number}: a quotation mark is not closed, so lines run together")
     if '="' in text:
         rows = [[match[1] if (match := _KEPT_AS_TEXT.fullmatch(field)) else field for field in row] for row in rows]

@@ -7,27 +7,30 @@ from functools import cache, partial
 from pathlib import Path
 
 from xlrisk.errors import InputError, listing, unknown, warn
-from xlrisk.tables import mapping
+from xlrisk.tables import ledger, mapping
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, as_text, is_blank, word_key
 from xlrisk.tables.files import Sheets, folder_workbooks, read_sheets, workbook_of
 from xlrisk.tables.mapped_fields import MappedField, Term, place_of
 from xlrisk.tables.mapped_rows import Records, is_no_bank, renames
-from xlrisk.tables.mapping import BANK, DATE, RENAME, Rule, matches, read_mapping
+from xlrisk.tables.mapping import BANK, RENAME, Rule, matches, read_mapping
 from xlrisk.tables.return_sheets import figure_rules, sheets_of
 from xlrisk.tables.units import read_unit
 from xlrisk.tables.vocabulary import is_figure, known_field
 
 
-class _Builder:
-    """Makes one table."""
+class Builder:
+    """Makes one table. `heads` has the rules for its columns of banks and dates."""
 
     def __init__(self, name: str, rules: Sequence[Rule], sheets: Sheets) -> None:
-        self._name, self._rules, self._records = name, rules, Records(name, rules, sheets)
+        self.source, self._rules, self.records = f"{name} (mapped)", rules, Records(name, rules, sheets)
+        self.names_sheets = any(rule.sheet for rule in rules)
+        anchor = next(iter(self.records.sources.values())).anchor
+        self.heads = {rule.field: rule for rule in [anchor] * self.records.has_banks + self.records.date_rules[:1]}
         self._fields: dict[str, MappedField] = {}
         problems = []
-        for rule in self._records.fields:
+        for rule in self.records.fields:
             try:
-                term = self._term(rule, self._records.sheets[rule])
+                term = self._term(rule, self.records.sheets[rule])
                 self._fields.setdefault(word_key(rule.field), MappedField([])).terms.append(term)
             except InputError as error:
                 problems.append(str(error))
@@ -36,9 +39,11 @@ class _Builder:
         for term in (term for each in self._fields.values() for term in each.terms):
             named = ((term.rule.times, 1), (term.rule.over, -1))
             term.factors = [(self._factor(term, text), power) for text, power in named if text]
+        self.fields = list(self._fields.values())
+        ledger.note(self)
 
     def _term(self, rule: Rule, sheets: Sequence[str]) -> Term:
-        return Term(rule, self._records.spots(rule, sheets), sheets, cache(partial(self._translated, rule.field)))
+        return Term(rule, self.records.spots(rule, sheets), sheets, cache(partial(self._translated, rule.field)))
 
     def _translated(self, field: str, text: str) -> str | None:
         """By a row "rename". A loan's class is also known by the label that the table of banks reads it from."""
@@ -66,8 +71,7 @@ class _Builder:
         return found
 
     def build(self) -> Grid:
-        records, fields = self._records, list(self._fields.values())
-        heads = [BANK] * records.has_banks + [DATE] * bool(records.date_rules)
+        records, fields, heads = self.records, self.fields, list(self.heads)
         rows: list[list[Cell]] = [[*heads, *(each.name for each in fields)]]
         keys: list[Hashable] = [None]
         for key in records.in_order():
@@ -83,7 +87,7 @@ class _Builder:
                 each = fields[column - len(heads)]
                 return each.at(keys[row])[1] if row else each.terms[0].rule.place
             if not row:
-                return (records.date_rules if heads[column] == DATE else records.fields)[0].place
+                return self.heads[heads[column]].place
             record = records.found[keys[row]]
             if heads[column] == BANK or not record.date:
                 return place_of(record.spot)
@@ -91,14 +95,14 @@ class _Builder:
             return place_of((source, record.date.position)) if record.date.position else source.grid.source
 
         units = {at: each.unit for at, each in enumerate(fields, start=len(heads)) if each.unit}
-        return Grid(rows, f"{self._name} (mapped)", origin=origin, units=units)
+        return Grid(rows, self.source, origin=origin, units=units)
 
 
 def mapped_table(name: str, rules: Sequence[Rule], sheets: Sheets) -> Grid:
     tables = list(dict.fromkeys(rule.table for rule in figure_rules(rules)))
     if word_key(name) not in map(word_key, tables):
         raise InputError(unknown(name, "a table of the mapping", tables) if tables else "The mapping has no field")
-    return _Builder(name, rules, sheets).build()
+    return Builder(name, rules, sheets).build()
 
 
 def mapping_sheet(present: Collection[str]) -> str | None:

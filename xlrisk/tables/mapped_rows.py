@@ -15,6 +15,7 @@ from xlrisk.tables.mapping import BANK, DATE, RENAME, SUBTOTAL, TOTAL, Rule, mat
 from xlrisk.tables.return_dates import Dated, dating
 from xlrisk.tables.return_sheets import figure_rules, is_sheet, sheets_of
 from xlrisk.tables.returns import NoHeaderError, Return
+from xlrisk.tables.stacked import check_one_date, date_columns
 from xlrisk.tables.vocabulary import field_of
 
 TOTAL_NAME = "Total"
@@ -59,6 +60,10 @@ class Records:
         self._dating: dict[Return, Callable[[Position], Dated]] = {}
         for sheet in dict.fromkeys(sheet for names in self.sheets.values() for sheet in names):
             self._open(sheet, sheets)
+        if empty := [rule for rule in self.fields if not self.sheets[rule]]:
+            raise InputError(
+                f'{empty[0].place}: none of the sheets "{empty[0].sheet}" has the header of the row "bank"'
+            )
         first, *others = self.sources.values()
         self.has_banks = first.anchor.field == BANK
         is_plain = not others and first.is_by_row and not first.dates
@@ -66,6 +71,10 @@ class Records:
             raise InputError(f"{self.fields[0].place}: {table} has several rows for a bank, so it needs one such sheet")
         is_pivoted = len({rule.where for rule in self.fields}) > 1
         self.is_list = bool(self._listed or (self.date_rules and is_plain and not is_pivoted))
+        if self._listed and not self.date_rules:
+            names = {first.corner, *(first.column(rule, rule.label) for rule in self._listed)}
+            dates = set(date_columns(first.heading)) - {at for rule in self.fields for _, at in first.cells(rule)[:1]}
+            check_one_date(first.heading, first.chosen(self._listed[0], first.records), dates, names)
         self._total_keys = {source: self._number_totals(source) for source in self.sources.values()}
         self.found: dict[Hashable, Record] = {}
         self._marked: dict[tuple[Return, Hashable], Hashable] = {}

@@ -46,9 +46,13 @@ def check_one_order(grid: Grid, header_row: int, after: int) -> None:
             )
 
 
+def is_not_a_name(header: str) -> bool:
+    return bool(_NOT_BANKS.fullmatch(word_key(header)))
+
+
 def is_not_a_bank(grid: Grid, header: Position, texts: Sequence[str]) -> bool:
     """Whether a column among those of banks, which has these `texts`, holds remarks or the rows' numbers."""
-    if _NOT_BANKS.fullmatch(word_key(grid.text(*header))):
+    if is_not_a_name(grid.text(*header)):
         return True
     if are_numbers := counts(texts, 4):
         warn(f'{grid.place(*header)}: "{grid.text(*header)}" only numbers the rows, and does not count as a bank.')

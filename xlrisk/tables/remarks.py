@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from xlrisk.tables.cells import Grid, name_key
+from xlrisk.tables.cells import Grid, name_key, without_mark
 from xlrisk.tables.numbers import readings
 from xlrisk.tables.totals import is_total
 
@@ -15,11 +15,12 @@ _FOOTNOTE = re.compile(
 _SOURCE_LINE = re.compile(rf"{_SOURCE} ?:|\d/ ", re.IGNORECASE)  # which an unquoted comma may have split
 _SENTENCE = re.compile(r"(?:\S+\s+){8}.*|(?:\S+\s+){2,}[a-z]{3,}\.", re.DOTALL)  # as no bank's name is
 _SECTION = re.compile(r"(?:[\w-]+ ){1,3}banks:?", re.IGNORECASE)
+_PLURAL = (
+    r"(?:banks|bancos|banca (?:m[uú]ltiple|privada|p[uú]blica)|banques|banken|banche|банки|institu\w+s|entidades"
+    r"|[ée]tablissements|companies|co-?op[ée]rativ[ae]s|cajas|caisses|financieras|unions|societies|branches)"
+)
 _MANY = re.compile(
-    r"\b(?:banks|bancos|banques|banken|banche|банки|institu\w+s|entidades|[ée]tablissements|companies|co-?op\w+s"
-    r"|cajas|caisses|financieras|unions|societies|branches"
-    r"|sucursales|(?:class|classe|clase|group|groupe|grupo) \w{1,3})\b"
-    r"|:$",
+    rf"(?:\S+ ){{0,2}}{_PLURAL}(?: [^()]*)?|[^()]* {_PLURAL}|(?:class|classe|clase|group|groupe|grupo) \S{{1,3}}|.*:",
     re.IGNORECASE,
 )
 _ONE = re.compile(r"(?:bank|banco|banque|банк)\b", re.IGNORECASE)
@@ -62,6 +63,11 @@ def overlong_rows(grid: Grid, header_row: int, width: int, rows: Sequence[int]) 
     return [row for row in longer if grid.filled[row][-1] >= width - bool(is_last_rare)]
 
 
+def names_many(label: str) -> bool:
+    """As 'Bancos privados' and 'Class A' do, and no bank's name."""
+    return len(label) < 70 and bool(_MANY.fullmatch(without_mark(label))) and not _ONE.match(label)
+
+
 def section_titles(grid: Grid, rows: Sequence[int], key: int, banks: Collection[str]) -> dict[int, bool]:
     """The rows that hold just a title for the banks below, each with whether its words or its place prove that.
 
@@ -74,9 +80,9 @@ def section_titles(grid: Grid, rows: Sequence[int], key: int, banks: Collection[
         text = grid.text(row, filled[row][-1])
         if not any(map(str.isalpha, text)) or name_key(text) in known or is_total(text):
             continue
-        names_many, is_lone = bool(_MANY.search(text)), len(filled[row]) == 1 and len(filled[rows[at + 1]]) > 2
+        is_lone = len(filled[row]) == 1 and len(filled[rows[at + 1]]) > 2
         follows_total = at > 0 and is_total(grid.text(rows[at - 1], key))
-        if names_many or (is_lone and filled[row] != [key]):
+        if names_many(text) or (is_lone and filled[row] != [key]):
             titles[row] = True
         elif is_lone and not _ONE.search(text) and (not at or rows[0] in titles or follows_total):
             titles[row] = False

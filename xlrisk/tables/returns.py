@@ -9,7 +9,7 @@ from xlrisk.errors import InputError, listing, nearest
 from xlrisk.lazy import lazy
 from xlrisk.tables.body import Body
 from xlrisk.tables.cells import Grid, Position, is_blank, name_key, without_mark
-from xlrisk.tables.dating import date_of_header
+from xlrisk.tables.dating import date_key, date_of_header, heads_a_date
 from xlrisk.tables.heading import Heading
 from xlrisk.tables.labels import UNDER, Lines, below, columns_named, having, shortest_label
 from xlrisk.tables.mapping import BANK, Rule
@@ -135,7 +135,10 @@ class Return:
             for row in rows:
                 by_text.setdefault(self.grid.text(*self.holder(row, column)), []).append(row)
             texts = {at: [text] for at, text in enumerate(by_text)}
-            if not (found := having(wanted, texts)):
+            found = having(wanted, texts)
+            if not found and heads_a_date(wanted):  # an open workbook hands over a date as a number
+                found = [at for at, [text] in texts.items() if date_key(text) == date_key(wanted)]
+            if not found:
                 what = f'among the rows chosen, under "{header}" in {self.grid.source}'
                 raise InputError(_absent(rule, wanted, texts, what))
             rows = sorted(row for at in found for row in by_text[texts[at][0]])

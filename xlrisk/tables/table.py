@@ -15,12 +15,16 @@ from xlrisk.tables import totals
 from xlrisk.tables.cells import Cell, is_blank, name_key, without_mark
 from xlrisk.tables.frame import PROBLEMS_SHOWN, Frame
 from xlrisk.tables.heading import EmptyTableError
+from xlrisk.tables.orientation import is_not_a_name
+from xlrisk.tables.remarks import counts
 from xlrisk.tables.units import usual_size
 from xlrisk.tables.values import AMOUNT, TEXT, InPercent, Kind, Number, plain_numbers
 
 __all__ = ["EmptyTableError", "Table"]
 
 T = TypeVar("T")
+
+_ANY_NUMBER = Number()
 
 
 class Table(Frame):
@@ -52,6 +56,8 @@ class Table(Frame):
                 adding_up = False
             elif self._holds_only_text(column):
                 warn(f"{self.grid.place(self.header_row, column)}: this column holds only text, and is left out.")
+            elif self._counts_rows(column, 4 if label else 3):
+                warn(f"{self.grid.place(self.header_row, column)}: this column only numbers the rows, and is left out.")
             elif name := self._parse(self.header_row, column, TEXT):
                 found[column] = name
                 if name_key(name) in seen:
@@ -66,6 +72,21 @@ class Table(Frame):
             self._check_total_columns(total_columns, list(found))
         return found
 
+    def _counts_rows(self, column: int, fewest: int) -> bool:
+        if column < self.key_column or is_not_a_name(self.heading.labels.get(column, "")):
+            fewest = 2
+        return all(counts([self.grid.text(row, column) for row in rows], fewest) for rows in (self.rows[:9], self.rows))
+
+    def _warn_if_names_are_numbers(self) -> None:
+        if self.key != "bank" or not self._counts_rows(self.key_column, 3):
+            return
+        for column in filter(self._holds_only_text, self.headers):
+            if len({self.grid.text(row, column) for row in self.rows}) == len(self.rows):
+                warn(
+                    f"{self.grid.place(self.rows[0], self.key_column)}: the banks are named like the numbers of rows. "
+                    f'If their names are under "{self.headers[column]}", head that column "bank" instead.'
+                )
+
     def _holds_only_text(self, column: int) -> bool:
         filled = (self.grid.cell(row, column) for row in self.rows if column in self.grid.filled[row])
         is_text = (isinstance(cell, str) and cell.strip()[0].isalpha() for cell in filled)
@@ -77,14 +98,14 @@ class Table(Frame):
         columns = [column for column in found if column not in perhaps]
         if not perhaps or not columns:
             return []
-        figures = np.nan_to_num(np.column_stack([self._body.figures(column) for column in columns]))
+        figures = np.nan_to_num(np.column_stack([self.body.figures(column) for column in columns]))
         breaks = [bisect(columns, column) for column in perhaps + total_columns]
         subtotals = [
             column
             for column, place in zip(perhaps, breaks, strict=False)
             if all(
                 totals.adds_up(total, parts, place, breaks)
-                for total, parts in zip(self._body.figures(column), figures, strict=True)
+                for total, parts in zip(self.body.figures(column), figures, strict=True)
             )
         ]
         for column in sorted(set(perhaps) - set(subtotals)):
@@ -101,11 +122,11 @@ class Table(Frame):
 
     def _check_total_columns(self, total_columns: list[int], columns: list[int]) -> None:
         """The columns beside 'Total loans' need not be all of them."""
-        figures = np.column_stack([self._body.figures(column) for column in columns])
+        figures = np.column_stack([self.body.figures(column) for column in columns])
         breaks = [bisect(columns, column) for column in total_columns]
         for column, place in zip(total_columns, breaks, strict=True):
-            is_ceiling = "loans" in name_key(self._heading.labels[column])
-            for row, total, parts in zip(self.rows, self._body.figures(column), np.nan_to_num(figures), strict=True):
+            is_ceiling = "loans" in name_key(self.heading.labels[column])
+            for row, total, parts in zip(self.rows, self.body.figures(column), np.nan_to_num(figures), strict=True):
                 if not (
                     math.isnan(total)
                     or totals.adds_up(total, parts, place, breaks)
@@ -120,10 +141,10 @@ class Table(Frame):
 
     def check_money(self, name: str | int) -> None:
         """A column's unit, if it has one, must be that of the table's other amounts."""
-        column, labels = self.column(name), self._heading.labels
-        if not (unit := self._heading.unit(column)):
+        column, labels = self.column(name), self.heading.labels
+        if not (unit := self.heading.unit(column)):
             return
-        others = {at: other for at in labels if (other := self._heading.unit(at))}
+        others = {at: other for at in labels if (other := self.heading.unit(at))}
         first = next((at for at, other in others.items() if other.power is not None), column)
         if unit.is_percent:
             self._flag_cell(self.header_row, column, "its unit is percent, but an amount is needed")
@@ -134,13 +155,13 @@ class Table(Frame):
 
     def _in_its_unit(self, column: int, kind: Number) -> Kind[float]:
         """How to read a column, given the unit in its header. A unit that does not fit is a problem."""
-        unit = self._heading.unit(column)
+        unit = self.heading.unit(column)
         if kind.amount:
             self.check_money(column)
         elif unit and kind.fraction and unit.is_percent:
-            usual = usual_size(self._body.figure(r, column) for r in self.rows if "%" not in self.grid.text(r, column))
+            usual = usual_size(self.body.figure(r, column) for r in self.rows if "%" not in self.grid.text(r, column))
             if usual > 1:
-                small = (0 < abs(figure) < 1 for figure in self._body.figures(column)) if kind.large else ()
+                small = (0 < abs(figure) < 1 for figure in self.body.figures(column)) if kind.large else ()
                 plainly = ("%" not in self.grid.text(row, column) for row in self.rows)
                 cause = "the others are in percent, and this may be a cell that shows one; write them all alike"
                 self.flag_where(map(all, zip(small, plainly, strict=False)), column, cause)
@@ -162,17 +183,21 @@ class Table(Frame):
 
     def _parse(self, row: int, column: int, kind: Kind[T]) -> T | None:
         try:
-            cell = self._heading.name(column) if row == self.header_row else self.grid.cell(row, column)
+            cell = self.heading.name(column) if row == self.header_row else self.grid.cell(row, column)
             return kind.parse(cell, self._marks.finder(column))
         except ValueError as error:
             self._flag_cell(row, column, str(error))
             return None
 
     def value(self, index: int | None, name: str | int, kind: Kind[T]) -> T | None:
+        if index is None:  # reading a header does not use its column
+            return self._parse(self.header_row, name if isinstance(name, int) else self.column(name), kind)
         column = self.column(name)
-        if index is None:
-            return self._parse(self.header_row, column, kind)
-        return self._parse(self.rows[index], column, self._reader(column, kind))
+        value = self._parse(self.rows[index], column, self._reader(column, kind))
+        if isinstance(kind, Number) and isinstance(value, int | float):
+            earlier, values = self.figures_read.get(column) or (kind, np.full(len(self.rows), np.nan))
+            values[index], self.figures_read[column] = value, (kind if kind is earlier else _ANY_NUMBER, values)
+        return value
 
     def values(self, name: str | int, kind: Kind[T]) -> list[T | None]:
         column = self.column(name)
@@ -196,6 +221,7 @@ class Table(Frame):
         if len(self.rows) > MOST_BANKS:
             raise InputError(f"{self.grid.source} has {len(self.rows):,} rows, and may have {MOST_BANKS:,} at most")
         labels = self.texts(self.key_column, kind)
+        self._warn_if_names_are_numbers()
         plain = set(labels)
         keys = [without_mark(label) if without_mark(label) in plain else label for label in labels]
         self.flag_repeats([key or None for key in keys], self.key_column, "this name")
@@ -210,6 +236,7 @@ class Table(Frame):
             pairs = zip(self.rows, cells, strict=True)
             read = [None if gaps and gaps(cell) else self._parse(row, column, reader) for row, cell in pairs]
             values = np.array(read, dtype=np.float64)
+        self.figures_read[column] = kind, values.copy()
         if kind.amount:
             self.check_total(column, values)
         return values
@@ -222,11 +249,11 @@ class Table(Frame):
     def check_total(self, name: str | int, values: Floats) -> None:
         """`values` are in the order of the rows."""
         column = self.column(name)
-        for row in self._body.total_rows:
+        for row in self.body.total_rows:
             if is_blank(self.grid.cell(row, column)) or np.isnan(values).any():
                 continue
             total = self._parse(row, column, Number(amount=True))
-            if total is not None and not self._body.adds_up(row, total, values):
+            if total is not None and not self.body.adds_up(row, total, values):
                 self._flag_total(row, column, "row", total, values)
 
     def positions(self, labels: Sequence[str], banks: Sequence[str], header_columns: Sequence[int] = ()) -> list[int]:

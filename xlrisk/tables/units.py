@@ -33,6 +33,7 @@ _FILLERS = {
     "em",
     "d",
     "amounts",
+    "amt",
     "cifras",
     "montants",
     "valores",

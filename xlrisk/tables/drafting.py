@@ -1,0 +1,170 @@
+"""A mapping proposed from a return's headers. Every row is a guess, which no run uses until it is confirmed."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from xlrisk.errors import InputError, collect_warnings, listing, one_line
+from xlrisk.tables.cells import Cell, Grid, Rows, name_key, word_key
+from xlrisk.tables.files import Sheets
+from xlrisk.tables.glossary import entries
+from xlrisk.tables.mapped import mapped_table
+from xlrisk.tables.mapped_rows import is_no_bank
+from xlrisk.tables.mapping import BANKS, SHEET, SUBTOTAL, Rule
+from xlrisk.tables.remarks import names_many
+from xlrisk.tables.survey import Guess, Survey, drafted_rule, survey
+from xlrisk.tables.totals import may_be_total
+from xlrisk.tables.units import usual_size
+from xlrisk.tables.vocabulary import is_ratio
+
+HEADER = ("field", "sheet", "label", "scale", "where", "confirmed", "would read", "note")
+
+
+@dataclass(frozen=True)
+class Drafted:
+    """rows: the mapping, under `HEADER`. table: what it would make. remarks: what it lacks, and what went wrong."""
+
+    rows: Rows
+    table: Rows
+    remarks: Sequence[str]
+
+
+def _surveys(sheets: Sheets, faults: list[str]) -> list[Survey]:
+    """The sheet with most fields comes first, then those about the same banks."""
+    found = []
+    for name, read in sheets.items():
+        try:
+            if not word_key(name).startswith(word_key(SHEET)) and (each := survey(name, read())):
+                found.append(each)
+        except InputError as error:
+            faults.append(f"The sheet {name} was passed over: {one_line(error)}")
+    if not found:
+        raise InputError("\n".join([*faults, "No table of figures by bank was found, so no mapping could be drafted"]))
+
+    def banks(each: Survey) -> set[str]:
+        return {name_key(name) for name in each.names if not is_no_bank(name)}
+
+    main = max(found, key=lambda each: len({g.rule.field for g in each.guesses}) * math.log1p(len(banks(each))))
+    others = (each for each in found if each is not main and 2 * len(banks(main) & banks(each)) > len(banks(main)))
+    return [main, *others]
+
+
+def _scaled(guess: Guess) -> tuple[Rule, str]:
+    rule = guess.rule
+    if rule.field == "provisions" and math.fsum(guess.figures) < 0:
+        return replace(rule, scale=-1.0, has_scale=True), "The sign is turned, as the return's is negative."
+    if (
+        is_ratio(rule.field)
+        and guess.needs_percent
+        and usual_size(guess.figures) > (9 if rule.field == "coverage" else 1)
+    ):
+        return replace(rule, scale=0.01, has_scale=True), "The figures look like percent."
+    return rule, ""
+
+
+def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
+    """Each field's likeliest header. One that most banks leave empty comes last."""
+    guesses = [guess for each in surveys for guess in each.guesses]
+    fields = {guess.rule.field for guess in guesses}
+    for field in [*(name for name in entries() if name in fields), *sorted(fields - entries().keys())]:
+        entry = entries().get(field)
+        if entry and entry.instead_of in fields:
+            continue
+        most = max(sum(map(bool, guess.figures)) for guess in guesses if guess.rule.field == field)
+        best, *rivals = sorted(
+            (guess for guess in guesses if guess.rule.field == field),
+            key=lambda guess: (2 * sum(map(bool, guess.figures)) < most, guess.rank),
+        )
+        others = [f'"{each.text}"' + f" on {each.rule.sheet}" * (each.rule.sheet != best.rule.sheet) for each in rivals]
+        rule, note = _scaled(best)
+        notes = [f'This is "{best.text}".' * (not any(map(str.isalpha, rule.label))), note]
+        notes += [f"Check that {entry.check}."] if entry and entry.check else []
+        notes += [f"Also possible: {listing(dict.fromkeys(others), 3)}."] * bool(others)
+        yield rule, " ".join(filter(None, notes))
+
+
+def _subtotals(names: Sequence[str]) -> Iterator[tuple[Rule, str]]:
+    """Names of groups. Those that alone start with the same two words take one row."""
+    groups = [
+        name for name in dict.fromkeys(names) if names_many(name) and not (is_no_bank(name) or may_be_total(name))
+    ]
+    starts: dict[str, list[str]] = {}
+    for name in groups:
+        start = " ".join(name.split()[:2])
+        is_own = all(other in groups for other in names if other.startswith(start))
+        starts.setdefault(start if is_own else name, []).append(name)
+    for start, own in starts.items():
+        label = own[0] if len(own) == 1 else f"{start}*"
+        yield drafted_rule("", SUBTOTAL, label), f"Taken for a group of banks: {listing(own, 8)}."
+
+
+def _would_read(field: str, table: Grid) -> str:
+    rows = [row for row in range(1, len(table.rows)) if not is_no_bank(table.text(row, 0))]
+    if field not in table.rows[0]:
+        return ""
+    if not (column := list(table.rows[0]).index(field)):
+        return f"{len(rows):,} banks: {listing((table.text(row, 0) for row in rows), 3)}"
+    figures = [cell for row in rows if isinstance(cell := table.cell(row, column), float)]
+    gaps = f"; no figure for {len(rows) - len(figures):,} of the banks" * (len(figures) < len(rows))
+    if is_ratio(field) and figures and table.units.get(column) != "%":
+        return f"from {min(figures):.2%} to {max(figures):.2%}{gaps}"
+    return f"total {math.fsum(figures):,.2f} {table.units.get(column, '')}".strip().replace(".00", "") + gaps
+
+
+def _tried(rules: Sequence[Rule], sheets: Sheets) -> tuple[Grid | None, list[str]]:
+    with collect_warnings() as warnings:
+        try:
+            return mapped_table(BANKS, rules, sheets), warnings
+        except InputError as error:
+            return None, [f"As it stands, the draft is refused: {one_line(error)}"]
+
+
+def _rows(noted: Mapping[Rule, str], table: Grid | None, names_sheets: bool) -> Rows:
+    return [
+        [
+            rule.field,
+            rule.sheet if names_sheets else None,
+            rule.label,
+            rule.scale if rule.has_scale else None,
+            "; ".join(map("=".join, rule.where)),
+            "no",
+            _would_read(rule.field, table) if table else None,
+            note,
+        ]
+        for rule, note in noted.items()
+    ]
+
+
+def draft(given: Sheets) -> Drafted:
+    sheets: Sheets = {name: cache(read) for name, read in given.items()}
+    faults: list[str] = []
+    with collect_warnings():
+        surveys = _surveys(sheets, faults)
+    fields = dict(_field_rules(surveys))
+    if not fields:
+        raise InputError(
+            "No header was recognised as a bank's capital, loans or other field. The draft knows English, Spanish, "
+            "French and Portuguese; for other headers, write the mapping by hand."
+        )
+    used = [
+        each
+        for sheet in dict.fromkeys(r.sheet for r in fields)
+        for each in surveys
+        if each.source.anchor.sheet == sheet
+    ]
+    anchors = {each.source.anchor: each for each in used}
+    if len({(rule.label, rule.where) for rule in anchors}) == 1:
+        anchors = {replace(used[0].source.anchor, sheet=""): used[0]}
+    layouts = {
+        True: "The banks are in rows, under this header.",
+        False: "The banks are in columns, right of this cell.",
+    }
+    noted = {rule: f"{layouts[each.source.is_by_row]} {each.note}".strip() for rule, each in anchors.items()}
+    noted |= dict(_subtotals([name for each in used for name in each.names])) | fields
+    table, remarks = _tried(list(noted), sheets)
+    present = {rule.field for rule in fields} | {entries()[r.field].instead_of for r in fields if r.field in entries()}
+    if absent := [name for name, entry in entries().items() if entry.check and name not in present]:
+        remarks.append(f"No header was recognised for {listing(absent, 20)}. If the return has one, add its row.")
+    made: list[list[Cell]] = [list(row) for row in table.rows] if table else []
+    return Drafted(_rows(noted, table, len(sheets) > 1), made, remarks + faults)
