@@ -89,6 +89,16 @@ def test_ratios_subtotals_and_what_was_not_found():
         command("draft", "other.csv", "--out", "b.csv")
 
 
+def test_units_are_aligned_and_a_small_account_of_the_same_name_is_passed_by():
+    Path("in").mkdir()
+    balance = "(en miles de pesos)\nCuenta,Ash,Elm\nActivo,900,500\nCartera,600,300\nDepósitos,2,1\n"
+    Path("in/balance.csv").write_text(balance, "utf-8")
+    Path("in/capital.csv").write_text("(en pesos)\nCuenta,Ash,Elm\nCapital regulatorio,90000,40000\n")
+    command("draft", "in")
+    confirm()
+    assert made("in") == [["bank", "capital", "total_assets", "loans"], ["Ash", 90, 900, 600], ["Elm", 40, 500, 300]]
+
+
 def test_the_drafted_sheet_is_a_mapping_once_it_is_renamed_and_confirmed():
     table = [HEADERS["French"].split(";"), *([row[0], *map(float, row[1:])] for row in FIGURES)]
     handlers = Answers().handlers

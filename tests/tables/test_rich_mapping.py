@@ -10,7 +10,7 @@ import xlrisk
 from tests.support import calculate, csv_rows, exactly
 from tests.tables.test_layouts import HEADER, LAYOUTS, ROWS
 from xlrisk.errors import InputError, collect_warnings
-from xlrisk.tables.files import read_table
+from xlrisk.tables.files import as_sheets, read_table
 from xlrisk.tables.mapped import plain_table, read_input, with_mapping
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.banks.inputs.register import read_banks
@@ -253,6 +253,26 @@ def test_no_month_is_lost_or_doubled_unseen():
     month("c", ["April 2024"], "Item,Ash,Elm Bank\nBad,4,2\n")
     with pytest.raises(InputError, match=r"b.xlsx#Ratios!B4 and c.xlsx#Ratios!B4, which have one date"):
         made("in", mapping, "Panel")
+
+
+def test_units_in_the_titles_of_two_sheets_are_compared():
+    month("a", ["(en miles de bolivianos)"], "Item,Ash,Elm\nPatrimonio,7,9\n")
+    month("b", ["(en bolivianos)"], "Item,Ash,Elm\nCartera,40000,60000\n")
+    mapping = "sheet,field,label,scale\n,bank,Item\na,equity,Patrimonio\nb,loans,Cartera,{}\n"
+    with pytest.raises(InputError, match='"en bolivianos", but that of "equity" is "en miles de bolivianos"'):
+        made("in", mapping.format(""))
+    assert rows("in", mapping.format(0.001)) == [["Ash", 7, 40], ["Elm", 9, 60]]
+
+
+def test_a_footnote_over_several_lines_is_no_open_quotation():
+    source = 'Firm,Funds,a,b\nAsh,7,,\nElm,9,,\n"* Merged on June 1, 2019, with\nYew",,,\n'
+    assert rows(source, "field,label\nbank,Firm\ncapital,Funds\n") == [["Ash", 7], ["Elm", 9]]
+
+
+def test_a_where_finds_a_date_that_an_open_workbook_hands_over_as_a_number():
+    table = [["When", "Firm", "Funds"], [45473.0, "Ash", 6.0], [45657.0, "Ash", 7.0]]
+    mapping = [["field", "label", "where"], ["bank", "Firm", "When=2024-12-31"], ["capital", "Funds"]]
+    assert plain_table("Banks", as_sheets({"Return": table, "Mapping": mapping}))[1:] == [["Ash", 7]]
 
 
 def test_a_report_does_not_replace_a_workbook_of_the_folder():

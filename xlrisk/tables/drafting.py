@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from statistics import mode
 
 from xlrisk.errors import InputError, collect_warnings, listing, one_line
 from xlrisk.tables.cells import Cell, Grid, Rows, name_key, word_key
 from xlrisk.tables.files import Sheets
-from xlrisk.tables.glossary import entries
+from xlrisk.tables.glossary import Entry, entries
 from xlrisk.tables.mapped import mapped_table
 from xlrisk.tables.mapped_rows import is_no_bank
 from xlrisk.tables.mapping import BANKS, SHEET, SUBTOTAL, Rule
@@ -50,38 +51,50 @@ def _surveys(sheets: Sheets, faults: list[str]) -> list[Survey]:
     return [main, *others]
 
 
-def _scaled(guess: Guess) -> tuple[Rule, str]:
-    rule = guess.rule
-    if rule.field == "provisions" and math.fsum(guess.figures) < 0:
-        return replace(rule, scale=-1.0, has_scale=True), "The sign is turned, as the return's is negative."
-    if (
-        is_ratio(rule.field)
-        and guess.needs_percent
-        and usual_size(guess.figures) > (9 if rule.field == "coverage" else 1)
-    ):
-        return replace(rule, scale=0.01, has_scale=True), "The figures look like percent."
-    return rule, ""
+def _scaled(guess: Guess, power: int | None) -> tuple[Rule, list[str]]:
+    """`power` of ten is that of the unit in which most amounts are."""
+    field, scale, notes = guess.rule.field, 1.0, list[str]()
+    if field == "provisions" and math.fsum(guess.figures) < 0:
+        scale, notes = -1.0, ["The sign is turned, as the return's is negative."]
+    if is_ratio(field):
+        if guess.needs_percent and usual_size(guess.figures) > (9 if field == "coverage" else 1):
+            scale, notes = 0.01, ["The figures look like percent."]
+    elif power is not None and guess.power not in (None, power):
+        scale *= 10.0 ** ((guess.power or 0) - power)
+        notes.append("The scale brings it to the unit of the other amounts.")
+    return replace(guess.rule, scale=scale, has_scale=scale != 1), notes
+
+
+def _large_enough(guesses: Sequence[Guess]) -> list[Guess]:
+    """A chart of accounts has 'Deposits' and 'Loans' among its smallest items too."""
+    assets = max((math.fsum(each.figures) for each in guesses if each.rule.field == "total_assets"), default=0.0)
+    least = {name: entry.least * assets for name, entry in entries().items()}
+    return [each for each in guesses if abs(math.fsum(each.figures)) >= least.get(each.rule.field, 0.0)]
+
+
+def _likeliest_first(guesses: Sequence[Guess]) -> list[Guess]:
+    """A header that most banks leave empty comes last."""
+    most = max(sum(map(bool, guess.figures)) for guess in guesses)
+    return sorted(guesses, key=lambda guess: (2 * sum(map(bool, guess.figures)) < most, guess.rank))
 
 
 def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
-    """Each field's likeliest header. One that most banks leave empty comes last."""
-    guesses = [guess for each in surveys for guess in each.guesses]
+    guesses = [guess for each in surveys for guess in _large_enough(each.guesses)]
     fields = {guess.rule.field for guess in guesses}
-    for field in [*(name for name in entries() if name in fields), *sorted(fields - entries().keys())]:
-        entry = entries().get(field)
-        if entry and entry.instead_of in fields:
-            continue
-        most = max(sum(map(bool, guess.figures)) for guess in guesses if guess.rule.field == field)
-        best, *rivals = sorted(
-            (guess for guess in guesses if guess.rule.field == field),
-            key=lambda guess: (2 * sum(map(bool, guess.figures)) < most, guess.rank),
-        )
+    known = {name: entries().get(name, Entry(())) for name in (*entries(), *sorted(fields)) if name in fields}
+    ranked = {
+        name: _likeliest_first([guess for guess in guesses if guess.rule.field == name])
+        for name, entry in known.items()
+        if entry.instead_of not in fields
+    }
+    power = mode([own[0].power for own in ranked.values() if own[0].power is not None] or [None])
+    for name, (best, *rivals) in ranked.items():
         others = [f'"{each.text}"' + f" on {each.rule.sheet}" * (each.rule.sheet != best.rule.sheet) for each in rivals]
-        rule, note = _scaled(best)
-        notes = [f'This is "{best.text}".' * (not any(map(str.isalpha, rule.label))), note]
-        notes += [f"Check that {entry.check}."] if entry and entry.check else []
+        rule, notes = _scaled(best, power)
+        notes += [f'This is "{best.text}".'] * (not any(map(str.isalpha, rule.label)))
+        notes += [f"Check that {known[name].check}."] * bool(known[name].check)
         notes += [f"Also possible: {listing(dict.fromkeys(others), 3)}."] * bool(others)
-        yield rule, " ".join(filter(None, notes))
+        yield rule, " ".join(notes)
 
 
 def _subtotals(names: Sequence[str]) -> Iterator[tuple[Rule, str]]:
@@ -145,7 +158,7 @@ def draft(given: Sheets) -> Drafted:
     if not fields:
         raise InputError(
             "No header was recognised as a bank's capital, loans or other field. The draft knows English, Spanish, "
-            "French and Portuguese; for other headers, write the mapping by hand."
+            "French and Portuguese, and needs a sheet with a row or a column for each bank."
         )
     used = [
         each

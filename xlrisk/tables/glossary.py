@@ -28,6 +28,7 @@ class Entry:
 
     words: Sequence[str]
     check: str = ""
+    least: float = 0.0
     instead_of: str = ""
 
 

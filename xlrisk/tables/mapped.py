@@ -10,12 +10,12 @@ from xlrisk.errors import InputError, listing, unknown, warn
 from xlrisk.tables import ledger, mapping
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, as_text, is_blank, word_key
 from xlrisk.tables.files import Sheets, folder_workbooks, read_sheets, workbook_of
-from xlrisk.tables.mapped_fields import MappedField, Term, place_of
+from xlrisk.tables.mapped_fields import MappedField, Term, is_amount, place_of
 from xlrisk.tables.mapped_rows import Records, is_no_bank, renames
 from xlrisk.tables.mapping import BANK, RENAME, Rule, matches, read_mapping
 from xlrisk.tables.return_sheets import figure_rules, sheets_of
 from xlrisk.tables.units import read_unit
-from xlrisk.tables.vocabulary import is_figure, known_field
+from xlrisk.tables.vocabulary import known_field
 
 
 class Builder:
@@ -40,6 +40,7 @@ class Builder:
             named = ((term.rule.times, 1), (term.rule.over, -1))
             term.factors = [(self._factor(term, text), power) for text, power in named if text]
         self.fields = list(self._fields.values())
+        self._check_one_unit()
         ledger.note(self)
 
     def _term(self, rule: Rule, sheets: Sequence[str]) -> Term:
@@ -69,6 +70,16 @@ class Builder:
         if abs(rule.scale) in (0.01, 100) and not term.stated_units and any(each.is_percent for each in found.terms):
             raise InputError(f'{rule.place}: "{text}" is read as percent already, so the scale would count twice')
         return found
+
+    def _check_one_unit(self) -> None:
+        stated = [(each, read_unit(each.unit)) for each in self.fields if is_amount(each.terms[0].rule)]
+        amounts = [(each, unit) for each, unit in stated if unit and not unit.is_percent]
+        for each, unit in amounts:
+            if unit.conflicts_with(amounts[0][1]):
+                raise InputError(
+                    f'{each.terms[0].rule.place}: its unit is "{unit.text}", but that of "{amounts[0][0].name}" is '
+                    f'"{amounts[0][1].text}"; give one of them a scale'
+                )
 
     def build(self) -> Grid:
         records, fields, heads = self.records, self.fields, list(self.heads)
@@ -109,17 +120,6 @@ def mapping_sheet(present: Collection[str]) -> str | None:
     return next((name for name in present if word_key(name) == word_key(mapping.SHEET)), None)
 
 
-def _check_one_unit(grid: Grid) -> None:
-    stated = [(at, read_unit(text)) for at, text in grid.units.items() if is_figure(grid.text(0, at))]
-    amounts = [(at, unit) for at, unit in stated if unit and not unit.is_percent]
-    for at, unit in amounts:
-        if unit.conflicts_with(amounts[0][1]):
-            raise InputError(
-                f'{grid.place(0, at)}: its unit is "{unit.text}", but that of "{grid.text(0, amounts[0][0])}" is '
-                f'"{amounts[0][1].text}"; give one of them a scale'
-            )
-
-
 def plain_table(name: str, sheets: Sheets) -> list[list[Cell]]:
     """A mapped table to stand on its own, which cannot tell later where a bad cell came from; so it does now."""
     if (found := mapping_sheet(sheets)) is None:
@@ -130,7 +130,6 @@ def plain_table(name: str, sheets: Sheets) -> list[list[Cell]]:
         f"{grid.place(*at)}: the cell holds {grid.text(*at)}" for at in cells if isinstance(grid.cell(*at), ErrorCell)
     ]:
         raise InputError("\n".join(bad[:20]))
-    _check_one_unit(grid)
     header = [f"{name} (%)" if grid.units.get(at) == "%" else name for at, name in enumerate(grid.rows[0])]
     return [
         [as_text(cell) if isinstance(cell, date) else None if is_blank(cell) else cell for cell in row]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from xlrisk.errors import InputError, listing
 from xlrisk.lazy import lazy
-from xlrisk.tables.cells import Cell, ErrorCell, Position, as_text
+from xlrisk.tables.cells import Cell, ErrorCell, Position, as_text, word_key
 from xlrisk.tables.mapping import Rule
 from xlrisk.tables.numbers import readings
 from xlrisk.tables.returns import Return
@@ -18,6 +18,12 @@ _ANY_NUMBER = Number()
 
 Spot = tuple[Return, Position]
 Traced = tuple[Cell, str]  # a value, and the places that it came from
+
+
+def is_amount(rule: Rule) -> bool:
+    """As far as its name tells. Series for regressions may be in any unit."""
+    is_series = word_key(rule.table).startswith(("panel", "macro")) and not is_figure(rule.field)
+    return not (is_series or is_ratio(rule.field) or field_of(rule.field).text or rule.field in ("", "duration"))
 
 
 def place_of(spot: Spot) -> str:
@@ -44,7 +50,7 @@ class Term:
         lines = {(source, at[source.is_by_row]): at for source, at in self.spots.values()}
         for (source, _), at in lines.items():
             title, name = source.title_unit, self.rule.field
-            fits = title and (is_ratio(name) if title.is_percent else is_figure(name) and not is_ratio(name))
+            fits = title and (is_ratio(name) if title.is_percent else is_amount(self.rule))
             found[source.unit(at) or (title if fits else None)] = None
         return [unit for unit in found if unit and (unit.is_percent or unit.power is not None)]
 

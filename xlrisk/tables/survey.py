@@ -28,13 +28,17 @@ Where = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Guess:
-    """`rank` is lower for likelier words. `figures` are the banks' own. `text` is the header or label in full."""
+    """`rank` is lower for likelier words. `figures` are the banks' own. `text` is the header or label in full.
+
+    `power` of ten is that of the unit of money, if the return states one.
+    """
 
     rule: Rule
     rank: int
     figures: Sequence[float]
     text: str
     needs_percent: bool
+    power: int | None
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,7 @@ def _in_columns(source: Return) -> Iterator[tuple[tuple[str, int], str, Where, s
     for at, path in sorted(source.paths.items(), reverse=any(map(heads_a_date, source.heading.labels.values()))):
         unit = source.unit((0, at)) or source.title_unit
         if at != source.corner and (found := meaning(path, bool(unit and unit.is_percent))):
-            yield found, shortest_label(at, source.paths), (), " ".join(path[-2:])
+            yield found, shortest_label(at, source.paths), (), shortest_label(at, source.paths)
 
 
 def _in_rows(source: Return) -> Iterator[tuple[tuple[str, int], str, Where, str]]:
@@ -144,7 +148,7 @@ def _guess(source: Return, rule: Rule, rank: int, text: str) -> Iterator[Guess]:
         if figures := [figure for at in places if not math.isnan(figure := source.figure(*at))]:
             unit = source.unit(places[0]) or source.title_unit
             is_marked = bool(unit and unit.is_percent) or any("%" in source.grid.text(*at) for at in places)
-            yield Guess(rule, rank, figures, text, not is_marked)
+            yield Guess(rule, rank, figures, text, not is_marked, unit.power if unit else None)
 
 
 def survey(sheet: str, grid: Grid) -> Survey | None:

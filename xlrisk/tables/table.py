@@ -150,8 +150,7 @@ class Table(Frame):
             self._flag_cell(self.header_row, column, "its unit is percent, but an amount is needed")
         elif unit.conflicts_with(others.get(first, unit)):
             cause = f'its unit is "{unit.text}", but that of "{labels[first]}" is "{others[first].text}"'
-            advice = "give one of them a scale" if self.grid.units else "give all amounts in one unit, or use a mapping"
-            self._flag_cell(self.header_row, column, f"{cause}; {advice}")
+            self._flag_cell(self.header_row, column, f"{cause}; give all amounts in one unit, or use a mapping")
 
     def _in_its_unit(self, column: int, kind: Number) -> Kind[float]:
         """How to read a column, given the unit in its header. A unit that does not fit is a problem."""

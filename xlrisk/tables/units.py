@@ -20,7 +20,15 @@ _SCALES = {
 }
 _NAMES: dict[int | None, str] = {0: "units", 3: "thousand", 6: "million", 9: "billion", 12: "trillion"}
 _CURRENCIES = {"$": "usd", "dollars": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "¥": "jpy"}
-_CURRENCIES |= {"dólares": "usd", "reais": "brl", "soles": "pen", "pesos": "pesos", "fcfa": "fcfa"}
+_CURRENCIES |= {"dólares": "usd", "reais": "brl", "soles": "pen"}
+# These say that a unit is money, but not which currency's code it has.
+_MONEY = frozenset(
+    re.findall(
+        r"\w+",
+        "pesos bolivianos guaraníes quetzales colones lempiras córdobas balboas francs fcfa dinars dirhams rupees "
+        "shillings pounds naira cedis tenge hryvnias rubles roubles kwanzas meticais",
+    )
+)
 _RESPELT = {"r$ mil": "brl thousand", "r$": "brl", "miles de millones": "billion", "mil millones": "billion"}
 _RESPELLING = re.compile("|".join(rf"\b{re.escape(words)}(?![^\W\d])" for words in _RESPELT))
 _PERCENT = {"%", "percent", "pct", "percentage", "cent", "porcentaje", "porcentajes", "pourcentage", "percentual"}
@@ -96,11 +104,16 @@ def read_unit(text: str) -> Unit | None:
             power = _SCALES[word]
         elif word in _CODES or word in _CURRENCIES or word in codes:
             currency = _CURRENCIES.get(word, word)
-        elif word not in _PLAIN:
+        elif word not in _PLAIN and word not in _MONEY:
             return None
     if not words or (words == ["000"] and text.strip().isdecimal()):
         return None
-    return Unit(text.strip(), is_percent, 0 if currency and power is None else power, currency)
+    return Unit(
+        text.strip().removeprefix("(").removesuffix(")").strip(),
+        is_percent,
+        0 if power is None and (currency or _MONEY.intersection(words)) else power,
+        currency,
+    )
 
 
 def split_unit(header: str) -> tuple[str, Unit | None]:
@@ -118,7 +131,9 @@ def title_unit(grid: Grid, header_row: int) -> Unit | None:
     """The unit that the titles over a table give, if they give just one."""
     texts = (grid.text(row, at) for row, columns in grid.filled.items() if row < header_row for at in columns)
     units = (read_unit(text) or split_unit(text)[1] for text in texts if len(text) > 5)
-    found = {(unit.is_percent, unit.power): unit for unit in units if unit and (unit.is_percent or unit.power)}
+    found = {
+        (unit.is_percent, unit.power): unit for unit in units if unit and (unit.is_percent or unit.power is not None)
+    }
     return next(iter(found.values())) if len(found) == 1 else None
 
 
