@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk import factors, kernels
 from xlrisk.models.creditrisk.portfolio import Bands, Portfolio, Whole, grid_length, tail_of
@@ -43,11 +42,10 @@ class BernoulliLosses:
             kernels.multiply(generating, pd[direct], size[direct], shift % self._length, self._roots)
         return np.asarray(generating)
 
-    @lazy
-    def covariances(self) -> Floats:
-        result = np.zeros(len(self._size))
+    def covariances(self, sizes: Floats) -> Floats:
+        result = np.zeros(len(sizes))
         for block in self._blocks:
-            size = self._size[block.loans]
+            size = sizes[block.loans]
             mean = sum(chance * (pd @ size) for chance, pd in block)
             for chance, pd in block:
                 result[block.loans] += chance * size * pd * (size * (1 - pd) + pd @ size - mean)

@@ -1,37 +1,41 @@
 """A portfolio's loss distribution, its risk measures, and each loan's part in them."""
 
 import math
-from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
 
-from xlrisk.errors import InputError, unknown, warn
+from xlrisk.errors import InputError
 from xlrisk.lazy import lazy
-from xlrisk.models.arrays import Floats, checked
+from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk.poisson import PoissonLosses
-from xlrisk.models.creditrisk.portfolio import Bands, GridTooLargeError, Portfolio, tail_of
+from xlrisk.models.creditrisk.portfolio import Bands, Portfolio, tail_of
 
 MODELS = POISSON, BERNOULLI = "poisson", "bernoulli"
 CONVENTIONS = STANDARD, CSFB = "standard", "csfb"
 HIGHEST_LEVEL = 0.999999
 
-_HIGH_PD = 0.25
 _TIE = 1e-12  # a probability this close to the level meets it
-_FIRST_POINTS = 3000
-_MOST_BLUR = 0.03
-_PRECISION = 0.001  # of the VaR, when the default unit is halved
+MOST_BLUR = 0.03
+PRECISION = 0.001  # of the VaR, when the default unit is halved
 
 
 class _Losses(Protocol):
     probabilities: Floats
     mean_tolerance: float
 
-    @property
-    def covariances(self) -> Floats: ...
+    def covariances(self, sizes: Floats) -> Floats: ...
 
     def tail_losses(self, start: int) -> Floats: ...
+
+
+class Cut(NamedTuple):
+    """On the grid, no loan loses more than `size`, which is well above the VaR. Its default is in the tail either way,
+    so the VaR is unchanged, and the rest of its loss is simply added to the tail's. `coarse` has the whole range."""
+
+    size: float
+    coarse: "LossDistribution"
 
 
 class LossDistribution:
@@ -40,12 +44,16 @@ class LossDistribution:
     var is the smallest loss whose cumulative probability reaches the level, and es the mean loss from there on.
     """
 
-    def __init__(self, portfolio: Portfolio, level: float, unit: float, model: str, convention: str) -> None:
+    def __init__(
+        self, portfolio: Portfolio, level: float, unit: float, model: str, convention: str, cut: Cut | None = None
+    ) -> None:
         self.portfolio, self.level, self.unit, self._convention = portfolio, level, unit, convention
         once = model == BERNOULLI
         # A loss that is certain needs no band, and rounding it would make it uncertain.
         self._certain = np.where(once & (portfolio.pd == 1), portfolio.loss, 0.0)
-        self._bands = Bands.of(portfolio.loss - self._certain, portfolio.pd, unit, convention == CSFB, once)
+        on_grid = np.minimum(portfolio.loss - self._certain, cut.size if cut else math.inf)
+        self._cut, self._off_grid = cut, portfolio.loss - self._certain - on_grid
+        self._bands = Bands.of(on_grid, portfolio.pd, unit, convention == CSFB, once)
         self._book = math.fsum(portfolio.loss[portfolio.pd > 0]) if once else math.inf
         self._losses: _Losses
         self.is_sampled = False
@@ -76,18 +84,29 @@ class LossDistribution:
             )
 
     @lazy
+    def _table(self) -> tuple[Floats, Floats]:
+        length = max(int(np.argmax(np.append(self._tail, 0) < 1e-13)), self._start + 1)
+        losses, shown = self._amounts(np.arange(length)), self._raw[:length]
+        chances = np.where(shown > max(-2 * self._raw.min(), 0), shown, 0.0)
+        if self._cut is None:
+            return losses, chances
+        coarse, edge = self._cut.coarse, self._certain.sum() + self._cut.size - self.unit
+        near, far = losses < edge, coarse.losses >= edge
+        tail = np.minimum(tail_of(coarse.probabilities[far]), left := chances[~near].sum())
+        tail[:1] = left
+        return np.append(losses[near], coarse.losses[far]), np.append(chances[near], tail - np.append(tail[1:], 0))
+
+    @property
     def losses(self) -> Floats:
         """The grid, up to where less than 1e-13 is left. Rounding to units never takes a loss above the book."""
-        length = max(int(np.argmax(np.append(self._tail, 0) < 1e-13)), self._start + 1)
-        return self._amounts(np.arange(length))
+        return self._table[0]
 
     def _amounts(self, units: np.ndarray) -> Floats:
         return np.asarray(np.minimum(self._certain.sum() + self.unit * units, self._book), dtype=np.float64)
 
-    @lazy
+    @property
     def probabilities(self) -> Floats:
-        shown = self._raw[: len(self.losses)]
-        return np.where(shown > max(-2 * self._raw.min(), 0), shown, 0.0)
+        return self._table[1]
 
     @lazy
     def var(self) -> float:
@@ -100,7 +119,9 @@ class LossDistribution:
     @lazy
     def es(self) -> float:
         beyond = self._amounts(np.arange(self._start, len(self._raw))) - self._amounts(np.array(self._start))
-        excess = float(beyond @ self._raw[self._start :] / self._tail[self._start])
+        excess = float(
+            (beyond @ self._raw[self._start :] + self._off_grid @ self.portfolio.pd) / self._tail[self._start]
+        )
         return float(self._amounts(np.array(self._start))) + max(excess, 0.0)
 
     @property
@@ -111,10 +132,10 @@ class LossDistribution:
 
     def var_before_jump(self) -> float | None:
         """The far smaller VaR that a PD scaled in rounding may have kept out of reach, if there is one."""
-        if self._tail[self._start] > (1 - self.level) * (1 + _PRECISION):
+        if self._tail[self._start] > (1 - self.level) * (1 + PRECISION):
             return None
-        lower = float(self._amounts(np.array(np.argmax(self._tail[1:] <= (1 - self.level) * (1 + _PRECISION)))))
-        return lower if lower < (1 - _MOST_BLUR) * self.var else None
+        lower = float(self._amounts(np.array(np.argmax(self._tail[1:] <= (1 - self.level) * (1 + PRECISION)))))
+        return lower if lower < (1 - MOST_BLUR) * self.var else None
 
     @property
     def economic_capital(self) -> float:
@@ -122,7 +143,7 @@ class LossDistribution:
 
     @lazy
     def _covariances(self) -> Floats:
-        return self._losses.covariances * self.unit**2
+        return self._losses.covariances(self._bands.size + self._off_grid / self.unit) * self.unit**2
 
     @property
     def std_dev(self) -> float:
@@ -155,111 +176,8 @@ class LossDistribution:
         whole = np.arange(self._start, len(self._raw)) @ self._raw[self._start :]
         if abs(parts.sum() - whole) > 1e-6 * whole + 1e-13 * len(self._raw):
             raise InputError("the contributions fail their check against the expected shortfall; try another unit")
-        return np.maximum(parts, 0.0)
+        return np.maximum(parts, 0.0) + self._off_grid * self.portfolio.pd / self.unit
 
 
 def _shared(total: float, keys: Floats) -> Floats:
     return keys * (total / keys.sum()) if keys.sum() > 0 else np.zeros(len(keys))
-
-
-def csfb_unit(loss: Floats) -> float:
-    """Credit Suisse's spreadsheet has 100 bands, of a whole number of currency units."""
-    return float(max(math.ceil(loss.max() / 100), 1))
-
-
-def _common_unit(losses: Floats) -> float:
-    """The largest unit of which every loss is a multiple, or 0."""
-    if np.allclose(np.rint(losses / losses.min()) * losses.min(), losses, rtol=1e-14, atol=0):
-        return float(losses.min())
-    scale = 10.0 ** (11 - math.ceil(math.log10(losses.max())))
-    whole = np.rint(losses * scale)
-    is_exact = np.allclose(whole, losses * scale, rtol=1e-14, atol=0)
-    return float(np.gcd.reduce(whole.astype(np.int64)) / scale) if is_exact else 0.0
-
-
-def _with_default_unit(portfolio: Portfolio, level: float, model: str) -> LossDistribution:
-    """Halve the unit until that no longer moves the VaR, and banding has not blurred small loans' variance."""
-    at_risk = (portfolio.expected_losses > 0) & ((portfolio.pd < 1) | (model == POISSON))
-    if not at_risk.any():
-        return LossDistribution(portfolio, level, 1.0, model, STANDARD)
-    loss, pd_ = portfolio.loss * at_risk, portfolio.pd * at_risk
-    spread = math.sqrt(portfolio.covariances(loss, pd_).sum())
-    exact, scale = _common_unit(loss[at_risk]), max(float(loss @ pd_) + 3 * spread, float(loss.max()))
-    power = 10.0 ** math.floor(math.log10(scale / _FIRST_POINTS))
-    unit = max(step * power for step in (1, 2, 5) if step * power <= scale / _FIRST_POINTS * (1 + 1e-9))
-    found = None
-    while found is None:
-        try:
-            found = LossDistribution(portfolio, level, max(unit, exact), model, STANDARD)
-        except GridTooLargeError:
-            unit, exact = 2 * max(unit, exact), 0.0
-    with suppress(GridTooLargeError):
-        while found.unit > exact:
-            bands = Bands.of(loss, pd_, found.unit)
-            blur = abs(math.sqrt(portfolio.covariances(bands.amounts, bands.pd).sum()) - spread)
-            finer = LossDistribution(portfolio, level, max(found.unit / 2, exact), model, STANDARD)
-            is_settled = abs(finer.var - found.var) <= _PRECISION / 2 * found.var and 3 * blur <= _PRECISION / 2 * scale
-            # On a grid that is coarse beside the VaR the two may agree by chance, unless no default is in reach.
-            is_resolved = found.unit <= (_PRECISION * found.var or loss[at_risk].min()) or pd_.sum() <= 1 - level
-            if is_settled and is_resolved and finer.unit > exact:
-                break
-            found = finer
-        return found
-    warn(
-        f"The losses span too wide a range for a unit under {found.unit:g}, so the VaR may be off by more than "
-        f"{_PRECISION:.1%}."
-    )
-    return found
-
-
-def loss_distribution(
-    portfolio: Portfolio,
-    level: float = 0.99,
-    unit: float | None = None,
-    model: str = POISSON,
-    convention: str = STANDARD,
-) -> LossDistribution:
-    """CreditRisk+ (Maino and Tintchev 2012, appendix I).
-
-    unit: losses are rounded to it. By default it is so fine that halving it moves the VaR by under 0.1%.
-    model: poisson, or bernoulli, in which a loan defaults at most once.
-    convention: csfb rounds losses up and interpolates the VaR, as Credit Suisse's spreadsheet does.
-    """
-    checked("level", level, (), 1 - HIGHEST_LEVEL, HIGHEST_LEVEL)
-    for given, what, known in ((model, "a model", MODELS), (convention, "a convention", CONVENTIONS)):
-        if given not in known:
-            raise InputError(unknown(given, what, known))
-    if not portfolio.loss.size or (unit is not None and not 0 < unit < math.inf):
-        raise InputError("a portfolio needs loans, and its unit must be above zero")
-    if convention == CSFB and model == BERNOULLI:
-        raise InputError("the convention csfb is for the model poisson only")
-    if unit is None and convention == STANDARD:
-        found = _with_default_unit(portfolio, level, model)
-    else:
-        found = LossDistribution(portfolio, level, unit or csfb_unit(portfolio.loss), model, convention)
-        if 0 < found.var < 50 * found.unit and _common_unit(portfolio.loss[portfolio.loss > 0]) < found.unit:
-            warn(f"The unit of {found.unit:g} is coarse beside the VaR, which is only as exact as that.")
-        exact = portfolio.covariances(portfolio.loss, portfolio.pd).sum()
-        if exact and abs(blur := math.sqrt(found.banded_variance / exact) - 1) > _MOST_BLUR:
-            warn(
-                f"Rounding losses to the unit of {found.unit:g} changes their spread by {blur:+.0%}; use a smaller one."
-            )
-    if model == BERNOULLI and (lower := found.var_before_jump()) is not None:
-        warn(
-            f"The level falls almost exactly on a jump of the loss distribution, from {lower:,.6g} to "
-            f"{found.var:,.6g}. "
-            "Rounding decides which is the VaR; try a level a little above or below."
-        )
-    high = int(((portfolio.pd >= _HIGH_PD) & (portfolio.loss > 0)).sum())
-    if model == POISSON and (high or found.var > portfolio.loss.sum()):
-        warn(
-            (f"{high:,} of the loans have a PD of {_HIGH_PD:.0%} or more. " if high else "")
-            + "The model poisson lets a loan default more than once, so it overstates the risk, and losses can exceed "
-            "the book. Use the model bernoulli."
-        )
-    if found.is_sampled:
-        warn(
-            "With the model bernoulli, sectors that share loans are averaged over a sample of their states, so the "
-            "VaR and ES are approximate, to about 1%."
-        )
-    return found

@@ -6,7 +6,6 @@ never starts from the probability of no default, which underflows in a large boo
 
 import numpy as np
 
-from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk.portfolio import Bands, Portfolio, grid_length, tail_of
 
@@ -38,9 +37,8 @@ class PoissonLosses:
         steps = -variances * sums[1:]
         return np.exp(sums[0] - (log1p(steps) / variances).sum(axis=0)), 1 + steps
 
-    @lazy
-    def covariances(self) -> Floats:
-        return self._portfolio.covariances(self._bands.size.astype(np.float64), self._bands.pd)
+    def covariances(self, sizes: Floats) -> Floats:
+        return self._portfolio.covariances(sizes, self._bands.pd)
 
     def tail_losses(self, start: int) -> Floats:
         """Each loan's E[its loss × 1(total ≥ start)], in units (Tasche 2004)."""

@@ -9,8 +9,9 @@ from xlrisk.errors import warn
 from xlrisk.functions.spec import Argument, Function, Range, Views
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk import LossDistribution, Portfolio, loss_distribution, sector_variances
-from xlrisk.models.creditrisk.distribution import CONVENTIONS, CSFB, MODELS, csfb_unit
+from xlrisk.models.creditrisk.distribution import CONVENTIONS, CSFB, MODELS
 from xlrisk.models.creditrisk.portfolio import Bands
+from xlrisk.models.creditrisk.units import csfb_unit
 from xlrisk.models.sensitivity import DEFAULT_RATES
 from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.values import Choice, Number
