@@ -91,7 +91,7 @@ def test_doubts():
         ("bank,borrower,exposure\nA,X,1\nD,X,1\n", 'loans!A3.*"D"'),
         ("bank,borrower,exposure\nA,X,1\nA,Y,2\nA,Total,3\n", "total"),
         ("bank,borrower,exposure\nC,X,100\nC,Y,90\n", "loans of C add up to more"),
-        ("borrower,exposure\nX,1\n", 'no column "bank"'),
+        ("borrower,exposure\nX,1\n", 'column "bank"'),
     ],
 )
 def test_bad_loans(loans, message):

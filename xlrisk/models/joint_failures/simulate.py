@@ -80,7 +80,8 @@ def crisis_probabilities(
     values, errors, opinion = found.value, found.std_error, _SecondOpinion(correlation, task.design, paths, seed)
     for measure, level in np.ndindex(bounds.shape):
         at = measure, level
-        if second := opinion.on(Crisis(relative[measure], np.zeros(len(points)), bounds[at]), values[at]):
+        crisis = Crisis(relative[measure], np.zeros(len(points)), float(bounds[at]))
+        if second := opinion.on(crisis, float(values[at])):
             share, other = second[0], second[1].mean("distress")
             values[at] = (1 - share) * values[at] + share * other.value
             errors[at] = np.hypot((1 - share) * errors[at], share * other.std_error)

@@ -21,7 +21,7 @@ def _as_first_spelt(names: Sequence[str]) -> list[str]:
 
 
 def _pds(table: Table, rates: Mapping[str, float], ratings: Mapping[str, float] | None) -> list[float]:
-    pds = own_pds(table, ratings).tolist()
+    pds: list[float] = own_pds(table, ratings).tolist()
     classes = table.cells("class") if table.has("class") else [None] * len(pds)
     lacking = np.flatnonzero(np.isnan(pds)).tolist()
     for index in lacking:
@@ -39,7 +39,7 @@ def read_borrowers(
     grid: Grid, banks: Sequence[str] | None, rates: Mapping[str, float], ratings: Mapping[str, float] | None
 ) -> pd.DataFrame:
     """A row for each loan: bank, borrower, exposure, pd, lgd and factor_weight. The last two are NaN if not given."""
-    with Table(grid, "exposure") as table:
+    with Table(grid, "exposure" if banks is None else "bank") as table:
         exposure = table.numbers("exposure", AMOUNT)
         lenders, borrowers = [ONE_BOOK] * len(exposure), [str(at + 1) for at in range(len(exposure))]
         if banks is not None:
