@@ -51,6 +51,7 @@ class Draft:
         sheets: Iterable[Sheet],
         method: Iterable[str],
         warnings: Sequence[str],
+        annexes: Iterable[Sheet] = (),
     ) -> Report:
         """Call this last, once every warning is known."""
         notes, title = f"{self.topic} notes", self.assumptions.title or self.title
@@ -62,6 +63,7 @@ class Draft:
             *sheets,
             self.sheet(f"{self.topic} assumptions used", "Assumptions used", [used]),
             self.sheet(notes, "Tests not run, warnings and method", [*closing, caveats.VALUES_ONLY]),
+            *annexes,
         ]
         not_run = [f"{test}: {reason}" for test, reason in self.not_run.items()]
         figures = Figures(self.topic, tuple(self.measures), self.assumptions.unit)

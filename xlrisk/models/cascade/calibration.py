@@ -1,4 +1,4 @@
-"""Factors, loadings and a latent factor from time series (sections 6.1.1 and 6.1.2)."""
+"""Factors, loadings, a latent factor, jumps and moving liabilities from time series (sections 6.1.1 and 6.1.2)."""
 
 import math
 from collections.abc import Collection
@@ -9,8 +9,10 @@ import pandas as pd
 
 from xlrisk.errors import InputError, listing, unknown, warn
 from xlrisk.models.arrays import Flags, Floats, named
-from xlrisk.models.cascade.dynamics import Dynamics, Motion
+from xlrisk.models.cascade.dynamics import Dynamics, Jumps, Motion
 from xlrisk.models.cascade.factors import FASTEST_REVERSION, Factors
+from xlrisk.models.cascade.jump_fit import as_jumps, common_sizes, far_moves, fit_jump_diffusion
+from xlrisk.models.cascade.liability_fit import fit_liabilities
 from xlrisk.models.correlation import to_correlation
 from xlrisk.models.panel.estimate import independent_columns
 
@@ -42,6 +44,10 @@ def _regress(values: Floats, drivers: Floats) -> tuple[Floats, Floats]:
     known = np.isfinite(values)
     coefficients = np.asarray(np.linalg.lstsq(drivers[known], values[known])[0], dtype=np.float64)
     return coefficients, values - drivers @ coefficients
+
+
+def _residuals(returns: Floats, drivers: Floats) -> Floats:
+    return np.column_stack([_regress(values, drivers)[1] for values in returns.T])
 
 
 def _step(dates: pd.DatetimeIndex) -> float:
@@ -105,12 +111,29 @@ def _factor_moves(levels: pd.DataFrame, is_spread: Flags) -> Floats:
     return moves
 
 
+def _with_jumps(
+    returns: Floats, drivers: Floats, is_common: Flags, latent_vol: Floats, step: float
+) -> tuple[Floats, Floats, Floats]:
+    """By bank: the coefficients; the own volatility; and the own jumps' rate, mean and variance, then the common ones'
+    mean and variance. `latent_vol` is empty without a latent factor, which is the last of the drivers."""
+    fits = [fit_jump_diffusion(values[~is_common], drivers[~is_common], step) for values in returns.T]
+    coefficients = np.array([fit.coefficients for fit in fits])
+    variance, count, mean, spread = np.array([(fit.variance, fit.count, fit.mean, fit.jump_variance) for fit in fits]).T
+    common = np.zeros((len(fits), 2))
+    if is_common.any():
+        usual = variance + count * (mean**2 + spread) + (coefficients[:, -1] ** 2 * (latent_vol**2).sum() * step)
+        common = common_sizes((returns - drivers @ coefficients.T)[is_common], count * mean, usual)
+    return coefficients, np.sqrt(variance / step), np.column_stack([count / step, mean, spread, common])
+
+
 def calibrate(
     assets: pd.DataFrame,
     levels: pd.DataFrame,
     spreads: Collection[str] = (),
     latent: bool = True,
     liabilities: pd.DataFrame | None = None,
+    jumps: bool = False,
+    moving_liabilities: bool = False,
 ) -> Calibration:
     """Least squares of each bank's log returns on the factors' moves, on the dates that both tables have.
 
@@ -118,7 +141,11 @@ def calibrate(
     levels: of the factors, by date. Those named as `spreads` move by their change, and the others by their log change.
     latent: whether to add the residuals' first principal component, which needs three banks.
     liabilities: by date and bank; each holds until the next.
+    jumps: whether to estimate each bank's own jumps and the common ones too.
+    moving_liabilities: whether to estimate how the `liabilities` move.
     """
+    if moving_liabilities and liabilities is None:
+        raise InputError("moving_liabilities needs the liabilities")
     banks, names = list(map(str, assets.columns)), list(map(str, levels.columns))
     for name in spreads:
         if name not in names:
@@ -141,30 +168,47 @@ def calibrate(
     for at in np.flatnonzero(is_spread).tolist():
         innovations[:, at], reversion[at], long_run[at] = _spread(levels.iloc[:, at].to_numpy(np.float64), step)
     drivers, returns = np.column_stack([np.ones(len(moves)), moves]), returns[:, fitted]
-    residuals = observed = np.column_stack([_regress(values, drivers)[1] for values in returns.T])
-    gap = long_run - last
+    observed, gap = _residuals(returns, drivers), long_run - last
+    is_far, is_common = (
+        far_moves(returns, drivers) if jumps else (np.zeros(returns.shape, bool), np.zeros(len(moves), bool))
+    )
     if latent and fitted.sum() < _FEWEST_FOR_LATENT:
         warn(f"There is no latent factor, as it needs the returns of {_FEWEST_FOR_LATENT} banks.")
     elif latent:
         if LATENT in map(str.casefold, names):
             raise InputError(f'a factor is already called "{LATENT}"; rename it, or do without the latent factor')
-        scores = _latent(residuals, drivers)
+        scores = _latent(_residuals(np.where(is_far | is_common[:, None], np.nan, returns), drivers), drivers)
         names, last, is_spread = [*names, LATENT], np.append(last, np.nan), np.append(is_spread, False)
         drift, reversion, gap = (np.append(each, 0) for each in (drift, reversion, gap))
         drivers, innovations = np.column_stack([drivers, scores]), np.column_stack([innovations, scores])
+        innovations[:, -1] /= math.sqrt(1 - is_common.mean())  # a common jump hides that date's move
     covariance = innovations.T @ innovations / ((len(moves) - 1) * step)
     correlation = to_correlation(covariance + 1e-300 * np.eye(len(names)))
     if len(names) > moves.shape[1]:
         correlation[-1, :-1] = correlation[:-1, -1] = 0
     factors = Factors(names, drift, np.sqrt(np.diag(covariance)), correlation, is_spread, reversion, gap)
 
-    fits = [_regress(values, drivers) for values in returns.T]
-    coefficients, residuals = np.array([fit[0] for fit in fits]), np.column_stack([fit[1] for fit in fits])
-    vol = np.sqrt(np.nansum(residuals**2, axis=0) / ((counts[fitted] - drivers.shape[1]) * step))
+    def for_all(own: Floats) -> Floats:
+        table = np.tile(own.mean(axis=0), (len(banks), 1))
+        table[fitted] = own
+        return table
+
+    events: tuple[Jumps, ...] = ()
+    if jumps:
+        coefficients, vol, sizes = _with_jumps(returns, drivers, is_common, factors.vol[moves.shape[1] :], step)
+        residuals, rate = returns - drivers @ coefficients.T, is_common.mean() / step
+        own_rate, *moments = for_all(sizes).T
+        events = as_jumps(rate, moments[2], moments[3], common=True), as_jumps(own_rate, moments[0], moments[1])
+    else:
+        fits = [_regress(values, drivers) for values in returns.T]
+        coefficients, residuals = np.array([fit[0] for fit in fits]), np.column_stack([fit[1] for fit in fits])
+        vol = np.sqrt(np.nansum(residuals**2, axis=0) / ((counts[fitted] - drivers.shape[1]) * step))
     half_variance = Motion(0, vol, coefficients[:, 1:]).variance(factors) / 2
-    own = np.column_stack([coefficients[:, 0] / step + half_variance, vol, coefficients[:, 1:]])
-    table, shares = np.tile(own.mean(axis=0), (len(banks), 1)), np.full((2, len(banks)), np.nan)
-    table[fitted], total = own, np.nanvar(returns, axis=0)
+    table = for_all(np.column_stack([coefficients[:, 0] / step + half_variance, vol, coefficients[:, 1:]]))
+    shares, total = np.full((2, len(banks)), np.nan), np.nanvar(returns, axis=0)
     shares[:, fitted] = 1 - np.nanvar([residuals, observed], axis=1) / np.where(total > 0, total, np.nan)
-    dynamics = Dynamics(factors, Motion(table[:, 0], table[:, 1], table[:, 2:]))
+    debts = None
+    if moving_liabilities and liabilities is not None:
+        debts = fit_liabilities(liabilities[assets.columns], dates, drivers[:, 1:], factors)
+    dynamics = Dynamics(factors, Motion(table[:, 0], table[:, 1], table[:, 2:]), debts, events)
     return Calibration(banks, dynamics, last, counts.astype(np.float64), shares[0], shares[1])

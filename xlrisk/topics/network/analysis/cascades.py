@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlrisk.errors import InputError, about, listing, unknown, warn
+from xlrisk.errors import InputError, listing, unknown, warn
 from xlrisk.models.arrays import SYSTEM, named
 from xlrisk.models.cascade import (
-    Calibration,
     Cascade,
     Clearing,
     Dynamics,
@@ -19,12 +18,9 @@ from xlrisk.models.cascade import (
     Risk,
     Stress,
     Trigger,
-    calibrate,
 )
 from xlrisk.simulation import Estimate
 from xlrisk.tables.cells import Grid, name_key, word_key
-from xlrisk.tables.series import read_series
-from xlrisk.tables.values import AMOUNT, Number
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.inputs.balance_sheets import read_default_points
 
@@ -44,11 +40,13 @@ def spelt_as(name: str, known: Sequence[str], argument: str, what: str) -> str:
     raise InputError(f"{argument}: {unknown(name, what, known)}")
 
 
+def stress_of(factors: Factors, given: CascadeAssumptions) -> Stress | None:
+    factor = spelt_as(given.factor or factors.names[0], [*factors.names, NO_STRESS], "factor", "one of the factors")
+    return Stress(factor, given.shock) if factor in factors.names else None
+
+
 def build_cascade(banks: Grid, network: Network, dynamics: Dynamics, given: CascadeAssumptions) -> Cascade:
-    factor = spelt_as(
-        given.factor or dynamics.factors.names[0], [*dynamics.factors.names, NO_STRESS], "factor", "one of the factors"
-    )
-    stress = Stress(factor, given.shock) if factor in dynamics.factors.names else None
+    stress = stress_of(dynamics.factors, given)
     trigger = Trigger(given.trigger, *read_default_points(banks), given.intercept, given.slope)
     cascade = Cascade(network, dynamics, stress, given.horizon, trigger, given.rate)
     if (below := network.assets < cascade.default_points).any():
@@ -85,14 +83,14 @@ def simulated(cascade: Cascade, paths: int, seed: int, marginal: bool = False) -
     return risk
 
 
-def _with_errors(measures: Mapping[str, Estimate]) -> dict[str, Any]:
+def with_errors(measures: Mapping[str, Estimate]) -> dict[str, Any]:
     values = {name: each.value for name, each in measures.items()}
     return values | {f"{name}_std_error": each.std_error for name, each in measures.items()}
 
 
 def bank_frame(cascade: Cascade, risk: Risk) -> pd.DataFrame:
     """`risk` must have the marginal networks."""
-    frame = pd.DataFrame({"bank": cascade.network.names, **_with_errors(risk.marginal() | risk.by_bank())})
+    frame = pd.DataFrame({"bank": cascade.network.names, **with_errors(risk.marginal() | risk.by_bank())})
     for at, kind in enumerate(("exposure", "fragility"), start=3):
         ranks = frame[f"marginal_{kind}"].rank(ascending=False, method="min").astype(int)
         frame.insert(at, f"{kind}_rank", ranks)
@@ -130,7 +128,7 @@ def sweep_frame(cascade: Cascade, over: str, values: Sequence[float] | None, pat
     if few := [str(value) for value, risk, _ in rows if risk.defaults < _FEW_DEFAULTS]:
         warn(f"With {over} at {listing(few)}, the paths hold under {_FEW_DEFAULTS} defaults, so the figures are rough.")
     return pd.DataFrame(
-        {over: value, **{name: float(figure) for name, figure in _with_errors(risk.measures(at)).items()}}
+        {over: value, **{name: float(figure) for name, figure in with_errors(risk.measures(at)).items()}}
         for value, risk, at in rows
     )
 
@@ -160,36 +158,6 @@ def rounds_frame(network: Network, cleared: Clearing) -> pd.DataFrame:
             "defaulted": (cleared.default_round <= rounds[:, None]).ravel().astype(int),
         }
     )
-
-
-def _matched(frame: pd.DataFrame, banks: Sequence[str], source: str) -> pd.DataFrame:
-    spelling = {name_key(str(name)): name for name in frame.columns}
-    if absent := [bank for bank in banks if name_key(bank) not in spelling]:
-        raise InputError(f"{source} has no column for {listing(absent)}")
-    return frame[[spelling[name_key(bank)] for bank in banks]].set_axis(list(banks), axis=1)
-
-
-def calibrated(
-    assets: Grid, series: Grid, liabilities: Grid | None, given: CascadeAssumptions, banks: Sequence[str] = ()
-) -> tuple[Calibration, pd.DataFrame]:
-    """The calibration for `banks`, or for all; and their last assets and liabilities."""
-    values, levels = read_series(assets, AMOUNT), read_series(series, Number())
-    values = _matched(values, banks, assets.source) if banks else values
-    last, debts = pd.DataFrame({"assets": values.ffill().iloc[-1]}), None
-    end = values.dropna(how="all").index[-1]
-    if not banks and (ended := values.loc[end].isna()).any():
-        warn(f"{assets.source}: {listing(values.columns[ended])} has no value on {end:%Y-%m-%d}; its last is shown.")
-    if liabilities is not None:
-        debts = _matched(read_series(liabilities, AMOUNT), list(values.columns), liabilities.source)
-        if debts.index[0] > end:
-            raise InputError(f"{liabilities.source} starts after the last date of {assets.source}")
-        last["liabilities"] = debts.loc[:end].ffill().iloc[-1]
-    if given.window:
-        values = values[values.index >= end - pd.Timedelta(days=round(365.25 * given.window))]
-    names = filter(None, map(str.strip, (given.spreads or "").split(";")))
-    spreads = [spelt_as(name, list(levels.columns), "spreads", f"a column of {series.source}") for name in names]
-    with about(assets.source):
-        return calibrate(values, levels, spreads, given.latent, debts), last
 
 
 def loadings_frame(banks: Sequence[str], dynamics: Dynamics) -> pd.DataFrame:

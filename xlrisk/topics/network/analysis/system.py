@@ -14,7 +14,9 @@ from xlrisk.tables.series import read_series
 from xlrisk.tables.table import EmptyTableError, Table
 from xlrisk.tables.values import Number
 from xlrisk.topics.network import example
-from xlrisk.topics.network.analysis.cascades import build_cascade, calibrated
+from xlrisk.topics.network.analysis.cascades import build_cascade
+from xlrisk.topics.network.analysis.estimates import Histories, with_given
+from xlrisk.topics.network.analysis.history import CascadeHistory, cascade_history
 from xlrisk.topics.network.inputs import SHEETS
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.inputs.balance_sheets import (
@@ -50,7 +52,9 @@ class CascadeSystem(GivenTables):
         self._check(grid := super().table(name), name)
         return grid
 
-    def _liabilities(self) -> Grid | None:
+    def _liabilities(self, is_needed: bool) -> Grid | None:
+        if is_needed:
+            return self.table("liabilities")
         grid = self._tables.get("liabilities")
         try:
             return grid and Table(grid, None).grid
@@ -69,19 +73,28 @@ class CascadeSystem(GivenTables):
         given, found = self.assumptions, None
         if has_loadings(self._banks) and not given.calibrate:
             dynamics = read_dynamics(self._banks, read_factors(self.table("factors"), self.table("correlation")))
+            if given.jumps or given.moving_liabilities:
+                warn("Today's figures have no estimated jumps or moving liabilities, since calibrate is no.")
         else:
             try:
                 histories = self.table("assets"), self.table("series")
             except MissingDataError as error:
                 why = "calibrate is yes" if given.calibrate else f"{self._banks.source} has no idiosyncratic_vol"
                 raise MissingDataError(f"{error}. It is needed, since {why}") from error
-            found, _ = calibrated(*histories, self._liabilities(), given, self.network.names)
-            dynamics = read_dynamics(self._banks, found.dynamics.factors, found.dynamics.assets)
+            found = Histories(
+                *histories, self._liabilities(given.moving_liabilities), given, self.network.names
+            ).calibrated(given)
+            dynamics = with_given(found.dynamics, self._banks, given)
         if given.factor is None:
             self.assumptions = given = replace(given, factor=dynamics.factors.names[0])
             if dynamics.factors.is_spread[0]:
                 warn(f'No factor is named, so the shock strikes "{given.factor}", which is a spread.')
         return build_cascade(self._banks, self.network, dynamics, given), found
+
+    def history(self) -> CascadeHistory:
+        given = self.assumptions
+        tables = self.table("assets"), self.table("series"), self.table("liabilities")
+        return cascade_history(self._banks, self.network, Histories(*tables, given, self.network.names), given)
 
 
 def readings(inputs: Inputs) -> Readings:

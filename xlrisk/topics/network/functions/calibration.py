@@ -9,14 +9,17 @@ from xlrisk.functions.arguments import table_argument
 from xlrisk.functions.frames import matrix_frame
 from xlrisk.functions.spec import Function, Views
 from xlrisk.tables.cells import Grid
-from xlrisk.topics.network.inputs.arguments import LATENT, SPREADS, WINDOW
+from xlrisk.topics.network.inputs.arguments import JUMPS, LATENT, MOVING_LIABILITIES, SPREADS, WINDOW
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 
 
 def _fit(assets: Grid, series: Grid, liabilities: Grid | None, **settings: Any) -> Views:
-    from xlrisk.topics.network.analysis.cascades import calibrated, factors_frame, loadings_frame
+    from xlrisk.topics.network.analysis.cascades import factors_frame
+    from xlrisk.topics.network.analysis.estimates import Histories, banks_frame
 
-    found, last = calibrated(assets, series, liabilities, CascadeAssumptions.among(settings))
+    given = CascadeAssumptions.among(settings)
+    histories = Histories(assets, series, liabilities, given)
+    found, last = histories.calibrated(given), histories.last
     factors = found.dynamics.factors
 
     def view(show: str) -> pd.DataFrame:
@@ -25,11 +28,7 @@ def _fit(assets: Grid, series: Grid, liabilities: Grid | None, **settings: Any) 
             return factors_frame(factors).assign(level=found.levels, long_run=long_run)
         if show == "correlation":
             return matrix_frame(factors.names, factors.correlation).rename(columns={"bank": "factor"})
-        loadings = loadings_frame(found.banks, found.dynamics)
-        frame = pd.concat([loadings[["bank"]], last.reset_index(drop=True), loadings.iloc[:, 1:]], axis=1)
-        return frame.assign(
-            r_squared=found.r_squared, observed_r_squared=found.observed_r_squared, returns=found.returns.astype(int)
-        )
+        return banks_frame(found, last)
 
     return view
 
@@ -56,10 +55,12 @@ FUNCTIONS = (
         ),
         {
             "banks": "bank, the last assets and liabilities, drift, idiosyncratic_vol, beta_<factor>, asset_vol, "
-            "r_squared, observed_r_squared (without the latent factor), returns",
+            "r_squared, observed_r_squared (without the latent factor), returns; then any jump_, common_jump_, "
+            "liability_ and gamma_ columns",
             "factors": "factor, drift, vol, kind, reversion, level, long_run",
             "correlation": "of the factors",
         },
         _fit,
+        later=(JUMPS, MOVING_LIABILITIES),
     ),
 )

@@ -19,10 +19,15 @@ from xlrisk.topics.network.inputs.arguments import (
     FORM,
     HORIZON,
     INTERCEPT,
+    JUMPS,
+    LATENT,
+    MOVING_LIABILITIES,
     NETTING,
     SHOCK,
     SLOPE,
+    SPREADS,
     TRIGGER,
+    WINDOW,
 )
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 
@@ -101,6 +106,19 @@ def _sweep(over: str, values: list[float] | None, paths: int, seed: int, **argum
     return lambda show: frame
 
 
+def _history(
+    banks: Grid, interbank: Grid | None, assets: Grid, liabilities: Grid, series: Grid, **settings: Any
+) -> Views:
+    from xlrisk.topics.network.analysis.estimates import Histories
+    from xlrisk.topics.network.analysis.history import cascade_history
+    from xlrisk.topics.network.inputs.balance_sheets import read_network
+
+    given, claims = CascadeAssumptions.among(settings), partial(needed, "interbank", interbank)
+    network, _ = read_network(banks, claims, given.interbank_form, given.netting, given.fire_sale)
+    history = cascade_history(banks, network, Histories(assets, series, liabilities, given, network.names), given)
+    return partial(getattr, history)
+
+
 FUNCTIONS = (
     Function(
         "XLR_CLEARING",
@@ -154,5 +172,34 @@ FUNCTIONS = (
         ),
         {"sweep": f"the value, then {_MEASURES}, and their standard errors"},
         _sweep,
+    ),
+    Function(
+        "XLR_CASCADE_HISTORY",
+        "The measures of XLR_CASCADE at each quarter's end, with factors and loadings estimated on the year before.",
+        (
+            table_argument(
+                "banks",
+                "A row for each bank that was ever in the system: bank, assets, liabilities. Claims, and any "
+                "default_point, keep their share of these liabilities on every date.",
+            ),
+            INTERBANK,
+            table_argument("assets", "Market values of assets: date, then a column for each bank."),
+            table_argument("liabilities", "date, then a column for each bank. Each holds until the next."),
+            table_argument("series", "The factors' levels: date, then a column for each, such as a share index."),
+            FACTOR,
+            SPREADS,
+            LATENT,
+            replace(WINDOW, help="The years of history behind each quarter's estimates.", default=1.0),
+            JUMPS,
+            MOVING_LIABILITIES,
+            *(replace(PATHS, default=20_000) if each is PATHS else each for each in _STRESS),
+        ),
+        {
+            "measures": f"date, banks, assets, liabilities, {_MEASURES}, and their standard errors",
+            "banks": "date, then the columns of XLR_CASCADE_FIT, dtd and default_probability",
+            "factors": "date, factor, drift, vol, kind, reversion",
+            "loadings": "date, estimate, and its mean, median, std_dev, min and max across the banks",
+        },
+        _history,
     ),
 )

@@ -44,4 +44,8 @@ SPREADS = Argument("spreads", "The factors that are spreads or rates and no indi
 LATENT = Argument(
     "latent", "Whether to add a latent factor: the first principal component of what is left.", Flag(), True
 )
+JUMPS = Argument("jumps", "Whether to estimate jumps in assets too: each bank's own, and common ones.", Flag(), False)
+MOVING_LIABILITIES = Argument(
+    "moving_liabilities", "Whether to estimate how liabilities move too, from their history.", Flag(), False
+)
 WINDOW = Argument("window", "The years of history to use; the paper takes 1. Otherwise all are used.", Number(0.1, 100))

@@ -23,10 +23,18 @@ class CascadeAssumptions(Titled):
     rate: float = assume_as(arg.DISCOUNT)
     calibrate: bool = assume(
         "Whether Run estimates factors and loadings from Asset values and Factor history. It also does so if Network "
-        "banks has no idiosyncratic_vol. The next three apply then.",
+        "banks has no idiosyncratic_vol. The next five apply then.",
         Flag(),
         False,
     )
     spreads: str | None = assume_as(arg.SPREADS)
     latent: bool = assume_as(arg.LATENT)
     window: float | None = assume_as(arg.WINDOW)
+    jumps: bool = assume_as(arg.JUMPS)
+    moving_liabilities: bool = assume_as(arg.MOVING_LIABILITIES)
+    over_time: bool = assume(
+        "Whether Run also gives the measures at each quarter's end, from Asset values, Liability history and Factor "
+        "history. Each quarter is a simulation of its own.",
+        Flag(),
+        False,
+    )

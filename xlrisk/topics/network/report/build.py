@@ -10,7 +10,7 @@ from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.spec import Inputs
 from xlrisk.exercises.wording import amount, counted, percent
 from xlrisk.models.cascade import Cascade
-from xlrisk.report.content import Block, Report
+from xlrisk.report.content import Block, Paragraph, Report
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
 from xlrisk.report.public import Public, PublicText
@@ -19,10 +19,11 @@ from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.network.analysis.cascades import bank_frame, simulated, sweep_frame
 from xlrisk.topics.network.analysis.system import CascadeSystem
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
-from xlrisk.topics.network.report import sheets
+from xlrisk.topics.network.report import annexes, sheets
 
 SIMULATION = "Simulated cascades"
 SHOCK_SWEEP = "Sweep over the shock"
+OVER_TIME = "Cascades over time"
 
 _SIMULATED = {
     "Important banks": "Systemically important banks",
@@ -97,11 +98,25 @@ def _offer_measures(draft: Draft, cascade: Cascade, banks: pd.DataFrame) -> None
     draft.rank_by("Marginal exposure", Question.IMPORTANCE, meaning, Format.AMOUNT, added, errors)
 
 
+def _over_time(draft: Draft, system: CascadeSystem) -> list[Block]:
+    if not system.assumptions.over_time:
+        text = (
+            "For the measures at each quarter's end, set the assumption over_time to yes. They need the sheets Asset "
+            "values, Liability history and Factor history."
+        )
+        return [Paragraph(text, "note")]
+    try:
+        return annexes.over_time(system.history())
+    except MissingDataError as error:
+        draft.not_run[OVER_TIME] = str(error)
+        return draft.lacking(OVER_TIME)
+
+
 def build(inputs: Inputs) -> Report:
     system = CascadeSystem(inputs)
     given, network = system.assumptions, system.network
     draft = Draft("Cascade", inputs.title, given, len(network.names))
-    first_defaults = sheets.each_default(network)
+    first_defaults, described = sheets.each_default(network), list[Block]([annexes.claims(network)])
     try:
         cascade, calibration = system.cascade()
     except MissingDataError as error:
@@ -116,6 +131,7 @@ def build(inputs: Inputs) -> Report:
         overview = sheets.overview(measures, risk.stress_probability if cascade.stress else None)
         overview = all_public(overview, Public(draft.banks))
         contents = [sheets.ranking(banks), *_sweeps(draft, cascade, given), sheets.model(cascade, calibration)]
+        described += annexes.extras(network.names, cascade.dynamics)
     worst = first_defaults.iloc[int(first_defaults["others"].argmax())]
     findings.append(
         f"On today's balance sheets, the default of {worst['bank']} would make {counted(worst['others'], 'other bank')}"
@@ -133,4 +149,8 @@ def build(inputs: Inputs) -> Report:
         for (name, title), blocks in zip(_SIMULATED.items(), contents, strict=True)
     ]
     details.append(draft.sheet("Clearing", "If one bank defaults today", sheets.clearing(network, first_defaults)))
-    return draft.finish(findings, overview, details, _METHOD, inputs.warnings)
+    annexed = [
+        draft.sheet("Links and jumps", "Annex: interbank claims, jumps and moving liabilities", described),
+        draft.sheet(OVER_TIME, "Annex: exposure and fragility by quarter", _over_time(draft, system)),
+    ]
+    return draft.finish(findings, overview, details, _METHOD, inputs.warnings, annexed)

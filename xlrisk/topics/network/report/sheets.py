@@ -17,8 +17,8 @@ from xlrisk.topics.network.analysis.cascades import NO_STRESS, factors_frame, lo
 
 KINDS = {"systemic": "Interbank links", "systematic": "Common factors", "idiosyncratic": "Own risks"}
 
-_FORMATS = {"exposure": Format.AMOUNT, "fragility": Format.FINEST_PERCENT}
-_AXES = {"exposure": "Expected loss of creditors", "fragility": "Expected share of banks in default"}
+FORMATS = {"exposure": Format.AMOUNT, "fragility": Format.FINEST_PERCENT}
+AXES = {"exposure": "Expected loss of creditors", "fragility": "Expected share of banks in default"}
 _CLOSE_RANKS = "Banks within two standard errors of each other may swap ranks with more paths."
 _SAME_DRAWS = "All rows use the same draws, so differences between them are more precise than the figures."
 
@@ -29,11 +29,11 @@ def _with_error(name: str, header: str, shown: Format, group: str = "") -> dict[
 
 def overview(measures: Mapping[str, Estimate], probability: float | None) -> list[Block]:
     columns = [Column("Cause")]
-    for measure, shown in _FORMATS.items():
-        columns += _with_error(measure, measure.capitalize(), shown, _AXES[measure]).values()
+    for measure, shown in FORMATS.items():
+        columns += _with_error(measure, measure.capitalize(), shown, AXES[measure]).values()
 
     def figures(kind: str) -> list[float]:
-        found = [measures[f"{kind}_{measure}"] for measure in _FORMATS]
+        found = [measures[f"{kind}_{measure}"] for measure in FORMATS]
         return [float(figure) for each in found for figure in (each.value, each.std_error)]
 
     rows = [Row([f"{cause} ({kind})", *figures(kind)]) for kind, cause in KINDS.items()]
@@ -46,7 +46,7 @@ def overview(measures: Mapping[str, Estimate], probability: float | None) -> lis
     return [
         table,
         *(
-            Chart(f"{name.capitalize()} by cause", _AXES[name], "bar", table, [at])
+            Chart(f"{name.capitalize()} by cause", AXES[name], "bar", table, [at])
             for name, at in (("exposure", 1), ("fragility", 3))
         ),
     ]
@@ -54,16 +54,16 @@ def overview(measures: Mapping[str, Estimate], probability: float | None) -> lis
 
 def ranking(banks: pd.DataFrame) -> list[Block]:
     blocks: list[Block] = []
-    for measure, shown in _FORMATS.items():
+    for measure, shown in FORMATS.items():
         columns = {"bank": Column("Bank"), f"{measure}_rank": Column("Rank", Format.COUNT)}
         columns |= _with_error(f"marginal_{measure}", f"Marginal {measure}", shown)
         top = banks.sort_values(f"{measure}_rank", kind="stable").head(MOST_BARS)
         note = "What the system would be spared if this bank had no interbank links. The figures do not add up."
         table = table_of(top, columns, f"Ranking by marginal systemic {measure}", [note, _CLOSE_RANKS])
-        blocks += [table, Chart(f"Marginal systemic {measure}", _AXES[measure], "bar", table, [2])]
+        blocks += [table, Chart(f"Marginal systemic {measure}", AXES[measure], "bar", table, [2])]
     columns = {
         "bank": Column("Bank"),
-        **{f"marginal_{name}": Column(name.capitalize(), shown, "Marginal") for name, shown in _FORMATS.items()},
+        **{f"marginal_{name}": Column(name.capitalize(), shown, "Marginal") for name, shown in FORMATS.items()},
         "dtd": Column("Distance to default", Format.DECIMAL),
         "default_probability": Column("With links", Format.FINE_PERCENT, "Default probability"),
         "unlinked_default_probability": Column("Without", Format.FINE_PERCENT, "Default probability"),
@@ -84,22 +84,22 @@ def by_shock(frame: pd.DataFrame, cascade: Cascade) -> list[Block]:
         return f"{abs(shock):g} or more" if is_spread else f"{percent(abs(shock))} or more"
 
     frame, blocks = frame.assign(label=frame["shock"].map(label)), list[Block]()
-    for measure, shown in _FORMATS.items():
+    for measure, shown in FORMATS.items():
         columns = {"label": Column(way.capitalize())}
         for kind in KINDS:
             columns |= _with_error(f"{kind}_{measure}", kind.capitalize(), shown)
         table = table_of(frame, columns, measure.capitalize(), [_SAME_DRAWS])
-        blocks += [table, Chart(f"{measure.capitalize()} by shock", _AXES[measure], "line", table, [1, 3, 5])]
+        blocks += [table, Chart(f"{measure.capitalize()} by shock", AXES[measure], "line", table, [1, 3, 5])]
     return blocks
 
 
 def _by_share(frame: pd.DataFrame, header: str, words: str, note: str, further: dict[str, Column]) -> list[Block]:
     columns = {"label": Column(header)}
-    for measure, shown in _FORMATS.items():
+    for measure, shown in FORMATS.items():
         columns |= _with_error(f"systemic_{measure}", f"Systemic {measure}", shown)
     table = table_of(frame.assign(label=frame.iloc[:, 0].map(percent)), columns | further, notes=[note, _SAME_DRAWS])
     charts = [
-        Chart(f"Systemic {measure} by {words}", _AXES[measure], "line", table, [at])
+        Chart(f"Systemic {measure} by {words}", AXES[measure], "line", table, [at])
         for measure, at in (("exposure", 1), ("fragility", 3))
     ]
     if further:
