@@ -47,7 +47,8 @@ def test_own_and_common_jumps_are_recovered_beside_a_latent_factor():
     # A bank has some 150 jumps of its own, and there are some 50 common ones.
     assert own.rate == pytest.approx([9] * 12, rel=0.35)
     assert [own.rate.mean(), own.mean.mean(), own.deviation.mean()] == pytest.approx([9, -0.004, 0.008], rel=0.1)
-    assert common.common and common.rate[0] == pytest.approx(3, abs=0.9)
+    assert common.common
+    assert common.rate[0] == pytest.approx(3, abs=0.9)
     assert common.mean == pytest.approx(COMMON_MEANS, abs=0.0025)
     assert common.deviation.mean() == pytest.approx(0.005, rel=0.15)
     assert found.assets.betas[:, 0] == pytest.approx(BETAS, abs=0.006)
@@ -119,7 +120,8 @@ def test_the_functions_table_goes_into_the_simulation_and_few_accounts_give_no_l
     banks, growth = tables["banks"], np.log(debts["B1"]).diff() / (91 * STEP) ** 0.5
     assert list(banks.loc["B1", ["liability_vol", "gamma_index"]]) == pytest.approx([growth.std(), 0])
     assert list(banks.loc["B0", ["liability_drift", "liability_vol"]]) == [0, 0]
-    assert "B0 change fewer than 3 times" in banks.attrs["warnings"] and "but no loadings" in banks.attrs["warnings"]
+    assert "B0 change fewer than 3 times" in banks.attrs["warnings"]
+    assert "but no loadings" in banks.attrs["warnings"]
     tables["banks"] = banks.assign(assets=100, liabilities=90)
     claims = "lender,borrower,amount\nB0,B3,30\n"
     found = result("XLR_CASCADE", **tables, interbank=claims, factor="index", paths=100, show="banks")

@@ -20,6 +20,7 @@ LATENT = "latent"
 FEWEST_RETURNS = 20
 
 _FEWEST_FOR_LATENT = 3  # banks
+_MANY_JUMPS = 0.1  # a row
 _DICKEY_FULLER = -2.86  # the 5% point, with a constant (Fuller 1976)
 
 
@@ -198,6 +199,11 @@ def calibrate(
         coefficients, vol, sizes = _with_jumps(returns, drivers, is_common, factors.vol[moves.shape[1] :], step)
         residuals, rate = returns - drivers @ coefficients.T, is_common.mean() / step
         own_rate, *moments = for_all(sizes).T
+        if (many := own_rate * step > _MANY_JUMPS).any():
+            warn(
+                f"The jumps of {named(banks, many)} come in more than one row in ten. So many small jumps stand for a "
+                "volatility that changes, rather than for single events."
+            )
         events = as_jumps(rate, moments[2], moments[3], common=True), as_jumps(own_rate, moments[0], moments[1])
     else:
         fits = [_regress(values, drivers) for values in returns.T]

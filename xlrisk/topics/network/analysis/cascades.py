@@ -27,7 +27,7 @@ from xlrisk.topics.network.inputs.balance_sheets import read_default_points
 NO_STRESS = "none"
 
 _FEW_OF_ONE = 10  # defaults
-_FEW_DEFAULTS = 100
+FEW_DEFAULTS = 100
 _IMPLAUSIBLE = 1e-12
 _FIFTHS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 
@@ -54,7 +54,7 @@ def build_cascade(banks: Grid, network: Network, dynamics: Dynamics, given: Casc
     return cascade
 
 
-def _warn_of_rare_giants(cascade: Cascade, risk: Risk, paths: int) -> None:
+def warn_of_rare_giants(cascade: Cascade, risk: Risk, paths: int) -> None:
     """Small banks' defaults can make a standard error look sound while a large bank's have not been met."""
     network, is_rare = cascade.network, risk.by_bank()["default_probability"].value * paths < _FEW_OF_ONE
     one_default = (1 - network.fire_sale) * network.liabilities / paths
@@ -71,15 +71,15 @@ def simulated(cascade: Cascade, paths: int, seed: int, marginal: bool = False) -
     if risk.stress_probability < _IMPLAUSIBLE:
         warn("By the factor's own drift and vol, this shock is less likely than 1 in a trillion; check their units.")
     added = risk.measures()["systemic_fragility"]
-    if risk.defaults < _FEW_DEFAULTS:
+    if risk.defaults < FEW_DEFAULTS:
         warn(
             f"All {paths:,} paths hold only {risk.defaults} defaults, so the figures and their standard errors are "
             "rough, and a zero is no certainty. Use more paths."
         )
     elif cascade.network.claims.any() and not added.value and not added.std_error:
         warn(f"Links added no default on any of {paths:,} paths, so systemic fragility is too small to measure.")
-    if risk.defaults >= _FEW_DEFAULTS:
-        _warn_of_rare_giants(cascade, risk, paths)
+    if risk.defaults >= FEW_DEFAULTS:
+        warn_of_rare_giants(cascade, risk, paths)
     return risk
 
 
@@ -125,8 +125,8 @@ def sweep_frame(cascade: Cascade, over: str, values: Sequence[float] | None, pat
         ]
     else:
         rows = [(value, each.simulate(paths, seed), 0) for value, each in list(_swept(cascade, over, values))]
-    if few := [str(value) for value, risk, _ in rows if risk.defaults < _FEW_DEFAULTS]:
-        warn(f"With {over} at {listing(few)}, the paths hold under {_FEW_DEFAULTS} defaults, so the figures are rough.")
+    if few := [str(value) for value, risk, _ in rows if risk.defaults < FEW_DEFAULTS]:
+        warn(f"With {over} at {listing(few)}, the paths hold under {FEW_DEFAULTS} defaults, so the figures are rough.")
     return pd.DataFrame(
         {over: value, **{name: float(figure) for name, figure in with_errors(risk.measures(at)).items()}}
         for value, risk, at in rows

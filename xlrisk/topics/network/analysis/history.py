@@ -11,7 +11,13 @@ from xlrisk.models import market
 from xlrisk.models.cascade import Calibration, Cascade, Network, Trigger
 from xlrisk.progress import advance
 from xlrisk.tables.cells import Grid
-from xlrisk.topics.network.analysis.cascades import factors_frame, simulated, stress_of, with_errors
+from xlrisk.topics.network.analysis.cascades import (
+    FEW_DEFAULTS,
+    factors_frame,
+    stress_of,
+    warn_of_rare_giants,
+    with_errors,
+)
 from xlrisk.topics.network.analysis.estimates import Histories, banks_frame, with_given
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.inputs.balance_sheets import read_default_points
@@ -70,7 +76,11 @@ class _Quarters:
 
     def measured(self, day: pd.Timestamp) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         cascade, found = self.cascade(day)
-        network, risk = cascade.network, simulated(cascade, self._given.paths, self._given.seed)
+        network, risk = cascade.network, cascade.simulate(self._given.paths, self._given.seed)
+        if risk.defaults < FEW_DEFAULTS:
+            warn(f"The paths hold under {FEW_DEFAULTS} defaults, so the figures are rough, and a zero is no certainty.")
+        else:
+            warn_of_rare_giants(cascade, risk, self._given.paths)
         sizes = {"banks": len(network.names), "assets": network.assets.sum(), "liabilities": network.liabilities.sum()}
         figures: dict[str, Any] = {name: float(each) for name, each in with_errors(risk.measures()).items()}
         banks = banks_frame(found, pd.DataFrame({"assets": network.assets, "liabilities": network.liabilities}))
