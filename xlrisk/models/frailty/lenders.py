@@ -15,6 +15,13 @@ def density(values: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * values**2) / np.sqrt(2 * np.pi))
 
 
+def loss_density(rates: Floats, expected_loss_rate: float, rho: float) -> Floats:
+    """Of one bank's loss rate: equation 9 with δ = 0, as in Figure 1."""
+    probits = ndtri(rates)
+    factors = (np.sqrt(1 - rho) * probits - ndtri(expected_loss_rate)) / np.sqrt(rho)
+    return np.asarray(np.sqrt((1 - rho) / rho) * density(factors) / density(probits))
+
+
 class Lenders:
     """A bank's loss rate is Φ(centre − slope × its factor), and its factor is √δ × systemic + √(1 − δ) × own.
 

@@ -160,7 +160,7 @@ def _add_derived(found: Columns, source: str, per_year: int) -> None:
         found.add(CREDIT_GROWTH, source, lambda: Term(loans, growth=True).of(found[loans], per_year))
 
 
-def _unit_and_period(table: Table) -> tuple[int, int]:
+def unit_and_period(table: Table) -> tuple[int, int]:
     """The first two columns, unless the headers show that they are elsewhere."""
     first, dated = table.key_column, date_column(table, -1)
     in_order = first != dated and word_key(table.headers.get(first + 1, "")) in (*_DATE_HEADERS, "t")
@@ -172,7 +172,7 @@ def _unit_and_period(table: Table) -> tuple[int, int]:
 def read_panel(data: Grid, macro: Grid | None = None, fractions: bool = False) -> History:
     """`data` has the unit and the period first. `macro` is joined to it by period, at the lower frequency."""
     with Table(data, None) as table:
-        unit, period = _unit_and_period(table)
+        unit, period = unit_and_period(table)
         table.label_rows_by(unit)
         names, periods = table.texts(unit), read_periods(table, period)
         table.flag_repeats(list(zip(names, periods.numbers.tolist(), strict=True)), period, "this unit and period")

@@ -2,7 +2,7 @@
 
 from xlrisk.errors import warn
 from xlrisk.models.arrays import Floats, named
-from xlrisk.tables.cells import Grid
+from xlrisk.tables.cells import Grid, as_text, name_key
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, Number
 
@@ -24,6 +24,17 @@ def read_lenders(grid: Grid) -> tuple[list[str], dict[str, Floats]]:
         names, columns = table.labels(), {name: table.numbers(name, kind) for name, kind in _KINDS.items()}
     warn_of_doubts(grid.source, names, columns)
     return names, columns
+
+
+def read_systems(grid: Grid, column: str) -> list[str]:
+    """The country, say, of each bank."""
+    with Table(grid, "bank") as table:
+        return table.texts(column)
+
+
+def has_several(grid: Grid, column: str) -> bool:
+    table = Table(grid, "bank")
+    return table.has(column) and len({name_key(as_text(cell)) for cell in table.cells(column)} - {""}) > 1
 
 
 def warn_of_doubts(source: str, names: list[str], columns: dict[str, Floats]) -> None:

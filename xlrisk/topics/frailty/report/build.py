@@ -5,26 +5,29 @@ from functools import partial
 
 import pandas as pd
 
-from xlrisk.errors import ConvergenceError, InputError, MissingDataError, listing, warn
+from xlrisk.errors import ConvergenceError, InputError, MissingDataError, collect_warnings, listing, one_line, warn
 from xlrisk.exercises.blocks import all_public
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.leftovers import example_figures, is_example
 from xlrisk.exercises.spec import Inputs
 from xlrisk.exercises.wording import amount, counted, percent
-from xlrisk.report.content import Block, Chart, Column, Report, Row, Table
+from xlrisk.report.content import Block, Chart, Column, Paragraph, Report, Row, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
 from xlrisk.report.public import Public, PublicText
 from xlrisk.tables.cells import Grid
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.frailty import example
-from xlrisk.topics.frailty.analysis import FittedPanel, LossRisk, model_terms
+from xlrisk.topics.frailty.analysis.countries import fit_each, histories_by
+from xlrisk.topics.frailty.analysis.fitted import FittedPanel, LossRisk, model_terms
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
+from xlrisk.topics.frailty.inputs.countries import COUNTRY, has_countries
 from xlrisk.topics.frailty.inputs.lenders import COLUMNS, warn_of_doubts
-from xlrisk.topics.frailty.report import sheets
+from xlrisk.topics.frailty.report import countries, sample, sheets
 
 SIMULATION = "Failures and the size of the fund"
+BY_COUNTRY = "Frailty by country"
 
 _LEVELS = (0.9, 0.95, 0.99, 0.995, 0.999)
 _PATHS_IN_TAIL = 50
@@ -33,7 +36,7 @@ _PLAUSIBLE = 0.0001  # a bank that is safer fails only with the whole system, wh
 
 def _fitted(history: Grid, given: FrailtyAssumptions) -> FittedPanel:
     try:
-        fitted = FittedPanel(history, None, given, annual=True)
+        fitted = FittedPanel(read_panel(history), given, annual=True)
     except ConvergenceError as error:
         raise MissingDataError(str(error)) from error
     if not is_example(fitted.fit.banks, example.NAMES, history.source):
@@ -150,6 +153,23 @@ def _offer_measures(draft: Draft, risk: LossRisk, period: object) -> None:
     draft.rank_by("Loan-loss ΔCoVaR", Question.IMPORTANCE, meaning, Format.AMOUNT, added)
 
 
+def _by_country(draft: Draft, data: Grid, given: FrailtyAssumptions) -> list[Block]:
+    """Only this annex reads the column, so a fault in it stops nothing else."""
+    try:
+        with collect_warnings():  # those about the whole table have been given
+            histories = histories_by(data, read_panel(data), COUNTRY, given) if has_countries(data) else {}
+        if len(histories) < 2:
+            return [Paragraph("To compare several countries, add a column country to the sheet Loss history.", "note")]
+        warn(
+            f"{data.source} has {len(histories)} countries. The sheet {BY_COUNTRY} gives each a factor and a fund of "
+            "its own. All other sheets treat their banks as one system."
+        )
+        return countries.blocks(fit_each(histories, given, annual=True), given)
+    except InputError as error:
+        draft.not_run[BY_COUNTRY] = one_line(error)
+        return draft.lacking(BY_COUNTRY)
+
+
 def readings(inputs: Inputs) -> Readings:
     given = FrailtyAssumptions.read(inputs.tables.get("assumptions"))
     panel = read_panel(inputs.tables["history"]).panel
@@ -182,4 +202,9 @@ def build(inputs: Inputs) -> Report:
         draft.sheet("Frailty by bank", "Each bank's parameters", sheets.parameters(fitted), landscape=True),
         draft.sheet("Frailty by year", "The systemic factor, and fitted and realised losses", sheets.by_year(fitted)),
     ]
-    return draft.finish(findings, overview, details, _method(fitted), inputs.warnings)
+    by_country = _by_country(draft, inputs.tables["history"], given)
+    annexes = [
+        draft.sheet("Frailty sample", "Annex: the data behind the fit", sample.blocks(fitted)),
+        draft.sheet(BY_COUNTRY, "Annex: each country as a system of its own", by_country, landscape=True),
+    ]
+    return draft.finish(findings, overview, details, _method(fitted), inputs.warnings, annexes)

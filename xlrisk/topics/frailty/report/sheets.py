@@ -9,11 +9,11 @@ from xlrisk.exercises.wording import percent
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.public import Public
-from xlrisk.topics.frailty.analysis import FittedPanel, LossRisk, spread_of
+from xlrisk.topics.frailty.analysis.fitted import FittedPanel, LossRisk, spread_of
 
 _RARE = 0.00005  # a probability that would show as 0.00%
-_MEASURES = {"covar": "CoVaR", "coes": "CoES", "delta_covar": "ΔCoVaR", "delta_coes": "ΔCoES"}
-_SPREAD = {"mean": "Mean", "p1": "P1", "p25": "P25", "p50": "Median", "p75": "P75", "p99": "P99"}
+MEASURES = {"covar": "CoVaR", "coes": "CoES", "delta_covar": "ΔCoVaR", "delta_coes": "ΔCoES"}
+SPREAD = {"mean": "Mean", "p1": "P1", "p25": "P25", "p50": "Median", "p75": "P75", "p99": "P99"}
 
 
 def span(years: float) -> str:
@@ -25,7 +25,7 @@ def chance(probability: float) -> str:
 
 
 def _across_banks(frame: pd.DataFrame, header: str, shown: Format, title: str) -> Table:
-    columns = {"measure": Column(header), **{name: Column(label, shown) for name, label in _SPREAD.items()}}
+    columns = {"measure": Column(header), **{name: Column(label, shown) for name, label in SPREAD.items()}}
     return table_of(spread_of(frame), columns | {"banks": Column("Banks", Format.COUNT)}, title)
 
 
@@ -36,10 +36,8 @@ def failures(risk: LossRisk, level: float) -> list[Block]:
         "bank": Column("Bank"),
         "loans": Column("Loans", Format.AMOUNT),
         "shown": Column("Failure probability", Format.FINE_PERCENT),
-        **{name: Column(label, Format.AMOUNT, "If the bank fails") for name, label in _MEASURES.items()},
-        **{
-            f"{name}_std_error": Column(_MEASURES[name], Format.AMOUNT, "Standard errors") for name in ("covar", "coes")
-        },
+        **{name: Column(label, Format.AMOUNT, "If the bank fails") for name, label in MEASURES.items()},
+        **{f"{name}_std_error": Column(MEASURES[name], Format.AMOUNT, "Standard errors") for name in ("covar", "coes")},
     }
     notes = [
         "CoVaR and CoES are the system's VaR and ES given that the bank fails, and Δ is what that adds to them. They "
@@ -54,7 +52,7 @@ def failures(risk: LossRisk, level: float) -> list[Block]:
     able = banks.dropna(subset="covar")
     if able.empty:
         return blocks
-    spread = _across_banks(able[list(_MEASURES)].rename(columns=_MEASURES), "Measure", Format.AMOUNT, "Across banks")
+    spread = _across_banks(able[list(MEASURES)].rename(columns=MEASURES), "Measure", Format.AMOUNT, "Across banks")
     chances = spread_of(able[["failure_probability"]]).iloc[0, 1:-1].tolist()
     spread = replace(spread, rows=[Row(["Failure probability", *chances], format=Format.FINE_PERCENT), *spread.rows])
     top = table_of(

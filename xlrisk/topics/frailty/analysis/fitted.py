@@ -1,4 +1,4 @@
-"""Loan-loss frailty from cells to tables, for the worksheet functions and the report alike."""
+"""One system's fit and its simulation, as tables."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,9 +10,9 @@ from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats, named
 from xlrisk.models.frailty import Lenders, Parameters, conditional_risk, fit, system_risk, yearly
 from xlrisk.models.panel import Panel, Term
-from xlrisk.tables.cells import Grid, word_key
+from xlrisk.tables.cells import word_key
 from xlrisk.tables.periods import FREQUENCIES
-from xlrisk.topics.banks.inputs.panel import read_panel
+from xlrisk.topics.banks.inputs.panel import History
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
 from xlrisk.topics.frailty.inputs.lenders import COLUMNS
 
@@ -45,27 +45,32 @@ def model_terms(panel: Panel, model: str | None) -> list[Term]:
     return terms
 
 
+def read_model(history: History, given: FrailtyAssumptions) -> list[Term]:
+    """The loss rate and its drivers. Their columns are read here, since a bad cell names its own place."""
+    with about(history.source):
+        terms = model_terms(history.panel, given.model)
+    for term in terms:
+        history.panel.variable(term.variable)
+    return terms
+
+
 class FittedPanel:
     """Without a `model`, it is the paper's, as far as the data has its columns. `annual` keeps one row a year."""
 
-    def __init__(self, data: Grid, macro: Grid | None, given: FrailtyAssumptions, annual: bool) -> None:
-        history = read_panel(data, macro)
-        panel, self.source, self.months = history.panel, data.source, history.months
-        with about(data.source):
-            dependent, *terms = model_terms(panel, given.model)
+    def __init__(self, history: History, given: FrailtyAssumptions, annual: bool) -> None:
+        panel, self.source, self.months = history.panel, history.source, history.months
+        dependent, *terms = read_model(history, given)
         self._sizes = {name: found for name in _SIZES if (found := _column(panel, name))}
         self._whole = panel
         variables = [term.variable for term in (dependent, *terms)]
-        for name in variables:
-            panel.variable(name)  # here, since a bad cell names its own place
         if annual and panel.per_year > 1:
             period = FREQUENCIES[self.months]
             warn(
-                f"{data.source} has a row for each {period}. Only {panel.periods[-1]} and the same {period} of earlier "
+                f"{self.source} has a row for each {period}. Only {panel.periods[-1]} and the same {period} of earlier "
                 "years are used, so a lag is a year, and the loss rate must be annual."
             )
             panel, self.months = yearly(panel, variables), 12
-        with about(data.source):
+        with about(self.source):
             self.fit = fit(panel, dependent, terms, given.winsorize, given.floor, given.min_periods)
         if not self.fit.system.delta:
             warn("delta is 0, its lower bound: the data shows no factor common to the banks. It has no standard error.")
@@ -131,6 +136,24 @@ class FittedPanel:
             if '" is missing in ' not in message:
                 warn(message)
         return sizes
+
+    def coverage(self) -> pd.DataFrame:
+        """By bank: its last loans, whether it is complete (filter rule 1), and whether it has its own fit (rule 2)."""
+        sizes = pd.DataFrame(self._last_sizes(), range(len(self.fit.banks)), list(_SIZES), dtype=float)
+        complete = sizes.notna().all(axis=1) & ~np.isnan(self.fit.sample.latest).any(axis=1)
+        return sizes[["loans"]].assign(complete=complete, own=list(map(bool, self.fit.own)))
+
+    def variables(self) -> pd.DataFrame:
+        """The rows of the fit: the loss rate, the drivers but for its own lags, and loans."""
+        sample = self.fit.sample
+        columns = {str(sample.dependent): sample.rates}
+        for at, term in enumerate(sample.terms):
+            if term.variable != sample.dependent.variable:
+                columns[str(term)] = sample.drivers[:, :, at]
+        if "loans" in self._last_sizes():
+            kept = np.isin(self._whole.periods, self.fit.periods)
+            columns["loans"] = self._whole.variable(self._sizes["loans"])[:, kept]
+        return pd.DataFrame({name: values[sample.used] for name, values in columns.items()})
 
     def banks(self, own: bool = True) -> pd.DataFrame:
         """With each bank's `own` parameters where it has them, or else with the system's."""
