@@ -19,7 +19,7 @@ from xlrisk.tables.table import Table
 from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.panel import History, read_panel
-from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress
+from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress, run_lines
 from xlrisk.topics.macro.analysis.losses import baseline_name, books
 from xlrisk.topics.macro.analysis.satellites import Projection, Satellites
 from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
@@ -39,6 +39,7 @@ class MacroChain:
         self.stress: MacroStress | None = None
         self.costress: CoStress | None = None
         self.coefficients: pd.DataFrame | None = None
+        self.lines: tuple[str, Floats, pd.DataFrame] | None = None
         self.conditional: tuple[ConditionalVar, Floats] | None = None
 
     def _macro_table(self) -> Grid | None:
@@ -126,6 +127,7 @@ class MacroChain:
         with attempt(COSTRESS):
             self.costress = self._spillovers
             self.coefficients = self.costress.coefficients(given.bootstrap_paths, given.bootstrap_seed)
+            self.lines = run_lines(self.costress, self._history)
         with attempt(CONDITIONAL_VAR):
             data = self._spillovers, self._history, self._system.banks, self._books
             self.conditional = run_conditional_var(*data, given.conditional_level, given.conditional_banks)

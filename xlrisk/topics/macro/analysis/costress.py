@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from xlrisk.errors import MissingDataError, about, listing, warn
-from xlrisk.models.arrays import Floats
+from xlrisk.models.arrays import Floats, ratio
 from xlrisk.models.costress import ConditionalVar, CoStress, conditional_var, costress
+from xlrisk.models.costress.lines import quantile_lines
 from xlrisk.models.macro import Book
 from xlrisk.models.panel import Term
 from xlrisk.models.sensitivity import Banks
-from xlrisk.tables.cells import name_key
+from xlrisk.tables.cells import match_name, name_key
 from xlrisk.topics.banks.inputs.panel import NPL_RATIO, History
 
 
@@ -43,6 +45,23 @@ def run_costress(
     history.warn_if_undated()
     with about(history.source):
         return costress(panel.units, ratios, factors, panel.per_year, quantile, tail)
+
+
+def run_lines(stress: CoStress, history: History, bank: str | None = None) -> tuple[str, Floats, pd.DataFrame]:
+    """Figure 3 for this bank, or else for the first of the ranking: its name, its NPL ratios, and the lines."""
+    name = match_name(bank, "a bank with a CoStress", stress.ranking, "argument bank") if bank else stress.ranking[0]
+    ratios, at = _npl_ratios(history), list(stress.names).index(name)
+    return name, ratios[at][~np.isnan(ratios[at])], quantile_lines(ratios, at)
+
+
+def links(found: ConditionalVar, capital: Floats) -> pd.DataFrame:
+    """Figure 5's arrows, from the largest rise in VaR down."""
+    to, source = np.nonzero(~np.eye(len(found.names), dtype=np.bool_))
+    names, var = np.array(found.names), found.var[to, source]
+    amounts = {"var": var, "increase": var - found.unconditional[to]}
+    shares = {f"{name}_to_capital": ratio(values, capital[to]) for name, values in amounts.items()}
+    frame = pd.DataFrame({"in_distress": names[source], "bank": names[to], **amounts, **shares})
+    return frame.iloc[np.argsort(-np.round(amounts["increase"] / (var.max(initial=0) or 1), 10), kind="stable")]
 
 
 def run_conditional_var(

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlrisk.functions.spec import Function, Views
+from xlrisk.functions.spec import Argument, Function, Views
 from xlrisk.models.arrays import ratio
 from xlrisk.tables.cells import Grid
+from xlrisk.tables.values import TEXT
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.arguments import BANKS, DATA, MACRO, RATES
 from xlrisk.topics.banks.inputs.panel import read_panel
-from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress
+from xlrisk.topics.macro.analysis.costress import links, run_conditional_var, run_costress, run_lines
 from xlrisk.topics.macro.analysis.losses import books
 from xlrisk.topics.macro.inputs.arguments import (
     BOOK_SETTINGS,
@@ -31,13 +32,25 @@ _INPUTS = (DATA, MACRO, FACTOR, STRESS_QUANTILE, FACTOR_GROWTH, TAIL)
 
 
 def _costress(
-    data: Grid, macro: Grid | None, factor: str | None, quantile: float, growth: bool, tail: str, paths: int, seed: int
+    data: Grid,
+    macro: Grid | None,
+    factor: str | None,
+    quantile: float,
+    growth: bool,
+    tail: str,
+    paths: int,
+    seed: int,
+    bank: str | None,
 ) -> Views:
-    stress = run_costress(read_panel(data, macro, fractions=True), factor, "argument factor", quantile, growth, tail)
+    history = read_panel(data, macro, fractions=True)
+    stress = run_costress(history, factor, "argument factor", quantile, growth, tail)
 
     def view(show: str) -> pd.DataFrame:
         if show == "coefficients":
             return stress.coefficients(paths, seed)
+        if show == "lines":
+            name, _, lines = run_lines(stress, history, bank)
+            return pd.concat([pd.Series(name, lines.index, name="bank"), lines], axis=1)
         frame = stress.to_frame()
         if show == "banks":
             return frame
@@ -68,6 +81,8 @@ def _conditional_var(
     found, capital = run_conditional_var(stress, history, system.banks, loans, level, count)
 
     def view(show: str) -> pd.DataFrame:
+        if show == "links":
+            return links(found, capital)
         if show == "pd_factors":
             frame = pd.DataFrame(found.pd_factors, columns=list(found.names))
         else:
@@ -94,8 +109,11 @@ FUNCTIONS = (
             "(D − C), aggregate_at_median (C − A), aggregate_at_extreme (D − B), rank; System is their mean",
             "ranking": "bank, rank, idiosyncratic_at_median; from the largest down",
             "coefficients": "bank, term, coef, std_error, p_value, the term's median and extreme value, observations",
+            "lines": "bank, quantile, intercept, slope: of the other banks' NPL ratios on one bank's, at seven "
+            "quantiles and at the mean",
         },
         _costress,
+        later=(Argument("bank", "The bank of the table lines. Otherwise it is the first of the ranking.", TEXT),),
     ),
     Function(
         "XLR_CONDITIONAL_VAR",
@@ -105,6 +123,7 @@ FUNCTIONS = (
             "ratios": "bank, a column for each bank in distress, unconditional, cumulative, difference",
             "amounts": "the same, not divided by capital",
             "pd_factors": "bank, then the factor on its PDs for each bank in distress",
+            "links": "in_distress, bank, var, increase, and both over capital: a row for each pair",
         },
         _conditional_var,
     ),

@@ -3,7 +3,7 @@
 from xlrisk.errors import BadRowsError, listing
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
-from xlrisk.topics.macro.report import costress_sheets, macro_sheets
+from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets
 from xlrisk.topics.sensitivity.report import bank_sheets, system_sheets
 from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
 from xlrisk.topics.stress_test.analysis.results import calculate
@@ -49,6 +49,7 @@ def build(inputs: Inputs) -> Report:
         bank_sheets.reverse_tests(results),
         notes.assumptions(results),
         notes.gaps_and_warnings(results, inputs.warnings),
+        costress_annex.sheet(results),
     ]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
     return Report(title, sheets, findings, not_run, figures=figures(results))
