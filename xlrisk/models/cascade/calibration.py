@@ -199,9 +199,9 @@ def calibrate(
         coefficients, vol, sizes = _with_jumps(returns, drivers, is_common, factors.vol[moves.shape[1] :], step)
         residuals, rate = returns - drivers @ coefficients.T, is_common.mean() / step
         own_rate, *moments = for_all(sizes).T
-        if (many := own_rate * step > _MANY_JUMPS).any():
+        if (own_rate * step > _MANY_JUMPS).any():
             warn(
-                f"The jumps of {named(banks, many)} come in more than one row in ten. So many small jumps stand for a "
+                "Some banks' estimated jumps come in more than one row in ten. So many small jumps stand for a "
                 "volatility that changes, rather than for single events."
             )
         events = as_jumps(rate, moments[2], moments[3], common=True), as_jumps(own_rate, moments[0], moments[1])

@@ -12,7 +12,8 @@ from xlrisk.topics.frailty.analysis.fitted import FittedPanel, read_model
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
 from xlrisk.topics.frailty.inputs.countries import read_countries, split
 
-T, U = TypeVar("T"), TypeVar("U")
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 def each_country(systems: Mapping[str, T], work: Callable[[T], U]) -> dict[str, U]:

@@ -140,7 +140,7 @@ class FittedPanel:
     def coverage(self) -> pd.DataFrame:
         """By bank: its last loans, whether it is complete (filter rule 1), and whether it has its own fit (rule 2)."""
         sizes = pd.DataFrame(self._last_sizes(), range(len(self.fit.banks)), list(_SIZES), dtype=float)
-        complete = sizes.notna().all(axis=1) & ~np.isnan(self.fit.sample.latest).any(axis=1)
+        complete = sizes.notna().all(axis=1) & pd.DataFrame(self.fit.sample.latest).notna().all(axis=1)
         return sizes[["loans"]].assign(complete=complete, own=list(map(bool, self.fit.own)))
 
     def variables(self) -> pd.DataFrame:

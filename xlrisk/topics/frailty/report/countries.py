@@ -40,7 +40,7 @@ def _wide(title: str, rows: Mapping[str, pd.Series], note: str) -> Table:
 
 def _parameters(systems: Mapping[str, FittedPanel]) -> list[Block]:
     def figures(fitted: FittedPanel, coefficients: str, summary: str) -> pd.Series:
-        rest = fitted.summary().set_index("measure")[summary][["rho", "delta"]]
+        rest: pd.Series = fitted.summary().set_index("measure")[summary][["rho", "delta"]]
         return pd.concat([fitted.coefficients().set_index("term")[coefficients], rest])
 
     estimates = {name: figures(fitted, "coef", "value") for name, fitted in systems.items()}

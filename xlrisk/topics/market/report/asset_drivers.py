@@ -37,7 +37,7 @@ def _times(results: Results, history: market.History, banks: pd.DataFrame) -> tu
     shapes, note = {"Trend": market.in_years(dates)}, "Trends are per year."
     if crisis:
         start = results.episodes[crisis][0]
-        shapes["Since the crisis"] = 1.0 * (dates >= pd.Timestamp(start))
+        shapes["Since the crisis"] = (dates >= pd.Timestamp(start)).astype(np.float64)
         note += f" The crisis is {crisis}, from {start}."
     terms = {}
     for name, values in shapes.items():

@@ -52,11 +52,11 @@ def _drawn(split: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summary(title: str, split: pd.DataFrame) -> Table:
-    peak, means = split[_CHANGE].idxmax(), split.mean()
+    peak, means = str(split[_CHANGE].idxmax()), split.mean()
     columns = [Column("Cause"), *(Column(name, Format.DECIMAL, "In bp") for name in ("At the peak", "Now", "Mean"))]
     rows = [
-        Row([str(name), split[name][peak], split[name].iloc[-1], means[name]], "total" if name == _CHANGE else "plain")
-        for name in split
+        Row([name, split[name][peak], split[name].iloc[-1], means[name]], "total" if name == _CHANGE else "plain")
+        for name in map(str, split)
     ]
     note = f"Changes since {split.index[0]}. The peak is {peak}, and now is {split.index[-1]}."
     return Table(columns, rows, title, [note])
