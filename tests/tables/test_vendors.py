@@ -7,7 +7,7 @@ import pytest
 from tests.market_support import grid_of
 from xlrisk.errors import InputError, collect_warnings
 from xlrisk.tables.series import read_series
-from xlrisk.tables.values import Number
+from xlrisk.tables.values import SHARE, Number
 from xlrisk.tables.vendors import as_wide, words
 
 PLAIN = pd.DataFrame(
@@ -65,6 +65,18 @@ def test_each_sheet_takes_its_own_field_and_says_so():
     found, warnings = read(text, words.MARKET_CAPS)
     assert found.iloc[0].to_dict() == {"Ash": 7, "Oak": 8}
     assert "only CUR_MKT_CAP is used" in warnings
+
+
+@pytest.mark.parametrize(
+    "text", ["date,bank,pd (%)\n2024,Ash,2\n2024,Oak,3\n", "Name,Ash,Oak\nCode,X1,X2\n,%,%\n2024,2,3\n"]
+)
+def test_percent_is_not_lost_on_the_way(text):
+    assert read_series(grid_of("pds", text), SHARE).iloc[0].tolist() == [0.02, 0.03]
+
+
+def test_a_plain_table_keeps_its_names():
+    found, _ = read("date,Oil - Price,Oil - Volume\n" + ROWS.format(""))
+    assert list(found) == ["Oil - Price", "Oil - Volume"]
 
 
 def test_whole_amounts_that_could_be_excels_dates_stay_amounts():

@@ -60,9 +60,7 @@ def simulate_losses(
     dates share their random numbers, so a date's figures do not depend on the others."""
     checked("crisis_fall", crisis.fall, (), 0.001, 0.99)
     pairs = list(fits.pairs.values())
-    market_starts = (
-        pd.Series(fits.market.variances[1:], fits.days).reindex(dates, method="ffill").to_numpy(np.float64, True)
-    )
+    market_starts = fits.market.variances[fits.days.searchsorted(dates, side="right")]
     starts = np.ascontiguousarray(np.stack([pair.states.reindex(dates, method="ffill") for pair in pairs], axis=1))
     starts[~present] = np.nan
     model = kernels.Model(

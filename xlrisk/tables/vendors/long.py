@@ -51,13 +51,16 @@ def from_long(grid: Grid, wanted: Sequence[str]) -> Wide | None:
         return None
     fielded = _first({column: key for column, key in words.items() if column != named}, _FIELD_HEADERS)
     labels = {column: split_unit(grid.text(header, column)) for column in values}
+    in_percent = {column: bool(unit and unit.is_percent) for column, (_, unit) in labels.items()}
     every: dict[tuple[str, str], Series] = {}
     currency, money = _first(keys, CURRENCY), dict[tuple[str, str], Stated]()
     for row in rows:
         name = grid.text(row, named)
         for column in values:
             field = labels[column][0] if fielded is None else grid.text(row, fielded)
-            series = every.setdefault((name_key(name), field), Series(name, field, (row, named), []))
+            series = every.setdefault(
+                (name_key(name), field), Series(name, field, (row, named), [], in_percent[column])
+            )
             series.cells.append(((row, dated), (row, column)))
         if currency is not None and (code := grid.text(row, currency)) and (name, code) not in money:
             money[name, code] = Stated(currency_of(code), grid.place(row, currency), name)

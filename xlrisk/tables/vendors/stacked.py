@@ -14,7 +14,8 @@ from xlrisk.tables.vendors import words
 from xlrisk.tables.vendors.wide import Series, Stated, Wide, chosen, currency_of, joined
 
 _SEARCHED = 40  # filled rows within which the figures are expected to start
-_REQUEST = ("start", "startdate", "end", "enddate", "frequency", "period", "periodicity", "source")
+_REQUEST = ("start", "startdate", "end", "enddate", "frequency", "periodicity")
+_NOTES = (*_REQUEST, "period", "source")
 _CODES = ("code", "type", "mnemonic", "isin", "ric", "permno")
 _FIELD_ROWS = ("price", "field", "fields", "attributes", "datatype")
 _MNEMONIC = re.compile(r"[A-Z][A-Z\d]*(?:_[A-Z\d]+)+")
@@ -41,7 +42,7 @@ def turned(grid: Grid) -> Grid:
     names = [grid.text(row, left) for row in rows]
     if not rows[1:] or left == dated[0] or any(readings(name) or words.may_be_a_day(name) for name in names):
         return grid
-    if any(len(grid.filled[row]) >= len(dated) > 2 for row in grid.filled if row < header):
+    if any(len(grid.filled[row]) >= len(dated) for row in grid.filled if row < header):
         return grid
     lines = [[grid.cell(row, column) for row in rows] for column in range(left, columns[-1] + 1)]
     return grid.derived(lines, lambda row, column: grid.place(rows[min(column, len(rows) - 1)], left + row))
@@ -53,7 +54,7 @@ class _Head:
     def __init__(self, grid: Grid, first: int) -> None:
         self.grid, self._first, self._left = grid, first, grid.filled[first][0]
         above = [row for row, columns in islice(grid.filled.items(), _SEARCHED) if row < first]
-        self._above = [row for row in above if self._corner(row) not in _REQUEST or row == above[-1]]
+        self._above = [row for row in above if self._corner(row) not in _NOTES or row == above[-1]]
         self.dated = self._date_columns()
         rows = [row for row in self._above if self._texts(row) or (self.dated[1:] and self._names_in(row))]
         self.currencies = [row for row in rows if self._corner(row) in words.CURRENCY]
@@ -119,14 +120,15 @@ class _Head:
         for column in sorted({at for row in top for at in self.grid.filled[row] if at > self._left} - {*self.dated}):
             dated = max(at for at in self.dated if at < column)
             name, field = self._label(names, column, dated), ""
-            if match := _WITH_FIELD.fullmatch(name):
+            if (match := _WITH_FIELD.fullmatch(name)) and (match[3] or self._corner(names) == "name"):
                 own, field = filter(None, match.groups())
                 name, field = (own, field) if word_key(field) in words.FIELDS else (name, "")
             if self.fields:
                 field = self._label(self.fields[-1], column, dated)
             elif self.codes and not field:
                 field = self.grid.text(self.codes[0], column).partition("(")[2].rstrip(")")
-            found.append(Series(name, field, (names, column), []))
+            units = (read_unit(self.grid.text(row, column)) for row in self.units)
+            found.append(Series(name, field, (names, column), [], any(unit and unit.is_percent for unit in units)))
         return found
 
     def money(self, every: Sequence[Series]) -> list[Stated]:

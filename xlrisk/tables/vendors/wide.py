@@ -39,6 +39,7 @@ class Series:
     field: str
     head: Position
     cells: list[tuple[Position, Position]]
+    in_percent: bool = False
 
 
 def currency_of(text: str) -> Unit:
@@ -92,7 +93,7 @@ def joined(grid: Grid, every: Sequence[Series]) -> Grid:
     firsts = dict(sorted((days[cell], place) for cell, place in places.items()))
     line = {day: at for at, day in enumerate(firsts, start=1)}
     rows: list[list[Cell]] = [[None] * (len(every) + 1) for _ in range(len(line) + 1)]
-    rows[0] = ["date", *(each.name for each in every)]
+    rows[0] = ["date", *(each.name + " (%)" * each.in_percent for each in every)]
     for date_of_row, at in line.items():
         rows[at][0] = date_of_row
     origins = {(at, 0): firsts[day] for day, at in line.items()}
