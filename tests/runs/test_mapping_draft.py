@@ -112,6 +112,13 @@ def test_the_drafted_sheet_is_a_mapping_once_it_is_renamed_and_confirmed():
     assert plain_table("Banks", as_sheets({"Juin": table, "Mapping": confirmed})) == [FIELDS, *FIGURES]
 
 
+def test_a_label_that_could_pass_for_a_formula_stays_text():
+    Path("return.csv").write_text("Cuenta,Ash,Elm\n- Capital regulatorio,120,50\n")
+    command("draft", "return.csv")
+    assert confirm()[1]["label"] == '="- Capital regulatorio"'
+    assert made()[1:] == [["Ash", 120], ["Elm", 50]]
+
+
 def test_a_draft_as_a_workbook():
     Path("return.csv").write_text("Banco,Patrimonio efectivo\nAsh,120\nElm,50\n")
     command("draft", "return.csv", "--out", "m.xlsx")

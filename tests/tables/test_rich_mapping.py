@@ -255,6 +255,13 @@ def test_no_month_is_lost_or_doubled_unseen():
         made("in", mapping, "Panel")
 
 
+def test_a_report_in_the_folder_is_no_month():
+    month("dec", ["December 2024"], HEADER + ROWS)
+    Path("banks.csv").write_text(HEADER + ROWS)
+    xlrisk.run("banks.csv").save("in/report.xlsx")
+    assert len(rows("in", "table,sheet,field,label\nPanel,*,bank,bank\nPanel,*,date,\nPanel,*,x,npl\n", "Panel")) == 3
+
+
 def test_units_in_the_titles_of_two_sheets_are_compared():
     month("a", ["(en miles de bolivianos)"], "Item,Ash,Elm\nPatrimonio,7,9\n")
     month("b", ["(en bolivianos)"], "Item,Ash,Elm\nCartera,40000,60000\n")

@@ -11,9 +11,9 @@ from xlrisk.report.content import Chart, Paragraph, Row, Sheet, Table, Value
 from xlrisk.report.formats import Format
 from xlrisk.report.shown import as_shown
 from xlrisk.report.styles import Style, points, text_height, text_width
+from xlrisk.tables.cells import MARKER as MARKER
 
 # Cell A1 of every result sheet. Run replaces a sheet only if it finds this there.
-MARKER = "xlrisk report"
 
 FOOTER = ("&8&A", "&8Page &P of &N")  # left and right, in Excel's codes
 MARGIN = 40.0  # points, at either side; 1.5 times that above and below

@@ -26,6 +26,13 @@ def _value(cell: Cell) -> Value:
     return cell if isinstance(cell, float) else as_text(cell) or None
 
 
+def _for_csv(cell: Cell) -> str:
+    """Excel would take some labels for formulas, and a code such as 010 for a number."""
+    if isinstance(cell, str) and cell[:1] in tuple("=+-@0"):
+        return '="{}"'.format(cell.replace('"', '""'))
+    return as_text(cell)
+
+
 def _mapping_sheet(drafted: Drafted, name: str, then: str) -> Sheet:
     """Nothing stands under the table, so that the sheet can be read as a mapping."""
     blocks: list[Block] = [Paragraph(remark, "alert") for remark in drafted.remarks]
@@ -55,6 +62,6 @@ def write_draft(source: Path, out: Path) -> Drafted:
         save(out, to_xlsx(Report(SHEET, [_mapping_sheet(drafted, SHEET, "")])))
     else:
         text = io.StringIO()
-        csv.writer(text).writerows([HEADER, *([as_text(cell) for cell in row] for row in drafted.rows)])
+        csv.writer(text).writerows([HEADER, *(list(map(_for_csv, row)) for row in drafted.rows)])
         save(out, text.getvalue().encode("utf-8-sig"))  # by that mark Excel knows the accents
     return drafted

@@ -12,6 +12,8 @@ from xlrisk.errors import InputError, unknown
 from xlrisk.lazy import lazy
 from xlrisk.limits import MOST_CELLS_IN_TABLE, MOST_ROWS
 
+MARKER = "xlrisk report"  # in A1 of every result sheet
+
 DecimalMark = Literal[".", ","]
 
 
@@ -150,6 +152,10 @@ class Grid:
             if columns:  # like rows share one list, which saves most of a long table's memory
                 previous = found[row] = previous if columns == previous else columns
         return found
+
+    @property
+    def is_result(self) -> bool:
+        return bool(self.rows) and self.cell(0, 0) == MARKER
 
     def ends_with(self, rows: Sequence[Sequence[Cell]]) -> bool:
         """Whether the last filled cells are those of `rows`, as when a template's example is still there."""

@@ -65,5 +65,8 @@ def read_csv(content: bytes, source: str) -> Grid:
             if any(field.count(separator) >= fewest and re.search(r"[\r\n]", field) for field in fields):
                 raise InputError(f"{source}, line {number}: a quotation mark is not closed, so lines run together")
     if '="' in text:
-        rows = [[match[1] if (match := _KEPT_AS_TEXT.fullmatch(field)) else field for field in row] for row in rows]
+        rows = [
+            [match[1].replace('""', '"') if (match := _KEPT_AS_TEXT.fullmatch(field)) else field for field in row]
+            for row in rows
+        ]
     return Grid(rows, source, "csv", decimal_mark="." if separator == "," else None)

@@ -36,7 +36,7 @@ def _surveys(sheets: Sheets, faults: list[str]) -> list[Survey]:
     found = []
     for name, read in sheets.items():
         try:
-            if not word_key(name).startswith(word_key(SHEET)) and (each := survey(name, read())):
+            if word_key(name) != word_key(SHEET) and not read().is_result and (each := survey(name, read())):
                 found.append(each)
         except InputError as error:
             faults.append(f"The sheet {name} was passed over: {one_line(error)}")

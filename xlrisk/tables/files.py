@@ -81,11 +81,13 @@ def folder_workbooks(folder: Path) -> Sheets:
     for file in sorted(folder.iterdir()) if folder.is_dir() else ():
         if workbook_of(f"{file.name}#") and not file.name.startswith((".", "~$")):
             try:
-                names = Workbook(file_content(file), file.name).sheet_names
+                book = Workbook(file_content(file), file.name)
+                names = book.sheet_names
+                if "Audit" in names and book.sheet(names[0]).is_result:
+                    continue
             except InputError:
                 names = [""]  # so that the fault is told to a mapping that needs the file, and to no other
-            if "Audit" not in names or "Figures by bank" not in names:
-                sheets |= {f"{file.name}#{name}": partial(read_table, f"{file}#{name}") for name in names}
+            sheets |= {f"{file.name}#{name}": partial(read_table, f"{file}#{name}") for name in names}
     return sheets
 
 

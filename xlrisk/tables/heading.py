@@ -117,6 +117,8 @@ class Heading:
         name = texts.get(self.key_column, "").strip("()[]")
         others = [text for column, text in texts.items() if column > self.key_column]
         is_lettered = name in ("A", "a", "B", "b", "А", "Б") and others[:1] == ["1"]  # noqa: RUF001
+        later = (self.grid.text(at, self.key_column) for at in self.grid.filled if at > row)
+        is_lettered = is_lettered and len(next(later, "")) > 1  # banks may be called A, B and C
         return (not name or is_lettered) and counts(others, 4 if name else 3)
 
     def _fill_from_above(self, below: list[int]) -> None:

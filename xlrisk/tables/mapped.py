@@ -96,7 +96,7 @@ class Builder:
         def origin(row: int, column: int) -> str:
             if column >= len(heads):
                 each = fields[column - len(heads)]
-                return each.at(keys[row])[1] if row else each.terms[0].rule.place
+                return each.place(keys[row]) if row else each.terms[0].rule.place
             if not row:
                 return self.heads[heads[column]].place
             record = records.found[keys[row]]

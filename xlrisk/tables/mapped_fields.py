@@ -17,7 +17,7 @@ from xlrisk.tables.vocabulary import field_of, is_figure, is_ratio
 _ANY_NUMBER = Number()
 
 Spot = tuple[Return, Position]
-Traced = tuple[Cell, str]  # a value, and the places that it came from
+Traced = tuple[Cell, list[Spot | str]]  # a value, and the cells that it came from with the words between them
 
 
 def is_amount(rule: Rule) -> bool:
@@ -94,8 +94,9 @@ class Term:
     def at(self, key: Hashable, as_fraction: bool) -> Traced:
         if key not in self.spots:
             wanted = listing(map("=".join, self.rule.where)) or "this bank"
-            return None, f"{listing(self.sheets, 2)}, which has no row with {wanted}"
-        value, place = self._own(self.spots[key], as_fraction or bool(self.factors)), place_of(self.spots[key])
+            return None, [f"{listing(self.sheets, 2)}, which has no row with {wanted}"]
+        value = self._own(self.spots[key], as_fraction or bool(self.factors))
+        place: list[Spot | str] = [self.spots[key]]
         for factor, power in self.factors:
             other, other_place = factor.at(key, as_fraction=True)
             if not isinstance(value, float):
@@ -104,10 +105,8 @@ class Term:
                 return other, other_place
             if power < 0 and not other:
                 return ErrorCell("0, by which nothing can be divided"), other_place
-            value, place = (
-                value * other if power > 0 else value / other,
-                f"{place} {'×' if power > 0 else '÷'} {other_place}",
-            )
+            value = value * other if power > 0 else value / other
+            place += [" × " if power > 0 else " ÷ ", *other_place]
         return value, place
 
 
@@ -161,4 +160,8 @@ class MappedField:
         for value, place in parts:
             if not isinstance(value, float):
                 return value, place
-        return math.fsum(value for value, _ in parts if isinstance(value, float)), " + ".join(p for _, p in parts)
+        places = [piece for _, place in parts for piece in (" + ", *place)]
+        return math.fsum(value for value, _ in parts if isinstance(value, float)), places[1:]
+
+    def place(self, key: Hashable) -> str:
+        return "".join(piece if isinstance(piece, str) else place_of(piece) for piece in self.at(key)[1])

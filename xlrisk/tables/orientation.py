@@ -16,6 +16,7 @@ _SEARCHED = 50  # filled rows within which a header is expected
 _LABEL_COLUMNS = 4
 _NOT_BANKS = re.compile(
     r"(?:row|line|item)?(?:code|no|nr|number)|row|line|ref|not[ea]s?|remarks?|comments?|fila|l[ií]nea|ligne|linha|c[oó]digo"
+    r"|obs|id|sn|s[lr]no|unnamed0"
 )
 
 
@@ -54,7 +55,7 @@ def is_not_a_bank(grid: Grid, header: Position, texts: Sequence[str]) -> bool:
     """Whether a column among those of banks, which has these `texts`, holds remarks or the rows' numbers."""
     if is_not_a_name(grid.text(*header)):
         return True
-    if are_numbers := counts(texts, 4):
+    if are_numbers := counts(texts, 4) or counts([text.removesuffix("0") for text in texts], 5):
         warn(f'{grid.place(*header)}: "{grid.text(*header)}" only numbers the rows, and does not count as a bank.')
     return are_numbers
 

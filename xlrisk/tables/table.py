@@ -56,7 +56,7 @@ class Table(Frame):
                 adding_up = False
             elif self._holds_only_text(column):
                 warn(f"{self.grid.place(self.header_row, column)}: this column holds only text, and is left out.")
-            elif self._counts_rows(column, 4 if label else 3):
+            elif self._counts_rows(column, 8 if label else 3):
                 warn(f"{self.grid.place(self.header_row, column)}: this column only numbers the rows, and is left out.")
             elif name := self._parse(self.header_row, column, TEXT):
                 found[column] = name

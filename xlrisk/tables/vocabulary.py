@@ -58,6 +58,7 @@ def header_key(header: str) -> str:
     return word_key(without_mark(split_unit(without_mark(header))[0]))
 
 
+@lru_cache(maxsize=4096)
 def known_field(header: str) -> str | None:
     named = (name for name, each in FIELDS.items() if each.also or each.figure)
     return next((name for name in named if header_key(header) in spellings(name)), None)
