@@ -185,6 +185,8 @@ class Table(Frame):
             cell = self.heading.name(column) if row == self.header_row else self.grid.cell(row, column)
             return kind.parse(cell, self._marks.finder(column))
         except ValueError as error:
+            if kind == AMOUNT and self._is_dust(row, column):
+                return kind.parse(0.0, self._marks.finder(column))
             self._flag_cell(row, column, str(error))
             return None
 
@@ -239,6 +241,17 @@ class Table(Frame):
         if kind.amount:
             self.check_total(column, values)
         return values
+
+    def figures(self, name: str | int) -> Floats:
+        """The numbers as they are written. Any other cell is NaN, and no problem."""
+        return self._body.figures(self.column(name))
+
+    def _is_dust(self, row: int, column: int) -> bool:
+        """Whether an amount is below zero by rounding alone, to judge by the other figures in its row."""
+        if not (below := -self._body.figure(row, column)) > 0:
+            return False
+        size = np.nanmax([abs(self._body.figure(row, other)) for other in self.grid.filled[row]])
+        return bool(below <= max(min(1.0, 1e-5 * size), 1e-12 * size))
 
     def above_zero(self, name: str, kind: Number = AMOUNT) -> Floats:
         values = self.numbers(name, kind)

@@ -11,7 +11,7 @@ from xlrisk.models.arrays import Floats, checked, named, ratio
 from xlrisk.models.creditrisk import LossDistribution, Portfolio, loss_distribution
 from xlrisk.models.creditrisk.distribution import BERNOULLI
 from xlrisk.models.creditrisk.portfolio import Whole
-from xlrisk.models.sensitivity.banks import CLASSES, DEFAULT_RULES, NPL, PERFORMING, Banks, Rules, class_index
+from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Banks, Rules
 from xlrisk.models.sensitivity.shocks import Loan
 
 LGD = 0.75
@@ -20,7 +20,7 @@ OTHER_LOANS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """One element a borrower; `classes` index `CLASSES`.
+    """One element a borrower; `classes` index the banks' loan classes.
 
     pd_volatility: the standard deviation, over its mean, of a default rate that all the loans share.
     """
@@ -76,9 +76,7 @@ def bank_books(
     checked("pd_volatility", pd_volatility, (), 0, 10)
     if strangers := {loan.bank for loan in loans} - set(banks.names):
         raise InputError(f'"{min(strangers)}" has loans, but is not among the banks')
-    rates, classes = rules.rate_by_class, np.array([class_index(loan.loan_class) for loan in loans], dtype=np.int64)
-    if banks.has_undivided_npl:
-        classes = np.where(classes == PERFORMING, PERFORMING, NPL)
+    rates, classes = rules.rate_by_class, np.array([banks.held_as(loan.loan_class) for loan in loans], dtype=np.int64)
     chances = rates[classes] if pd is None else np.where(np.isnan(pd), rates[classes], pd)
     severities = np.full(len(loans), lgd) if loan_lgd is None else np.nan_to_num(loan_lgd, nan=lgd)
     figures = np.column_stack([[loan.exposure for loan in loans], chances, severities, classes]).astype(np.float64)
@@ -86,7 +84,7 @@ def bank_books(
     for name, balances in zip(banks.names, banks.loans, strict=True):
         own = np.flatnonzero(lenders == name).tolist()
         parts = [_by_borrower([loans[at] for at in own], figures[own]), np.zeros((1, 4))]
-        rest = balances - np.bincount(classes[own], figures[own, 0], len(CLASSES))
+        rest = balances - np.bincount(classes[own], figures[own, 0], len(rates))
         is_over.append(bool((rest < -0.01 * balances).any()))
         for held in np.flatnonzero(rest > 0):
             count = math.ceil(other_loans * rest[held] / rest[rest > 0].sum())
@@ -106,7 +104,7 @@ def bank_books(
 def average_book(books: Sequence[Book]) -> Book:
     """The average bank of Figure 2: in each class, the mean of the banks' largest loans, second largest, and so on."""
     parts = []
-    for held in range(len(CLASSES)):
+    for held in range(1 + max(int(book.classes.max(initial=0)) for book in books)):
         sums = np.zeros((max(int((book.classes == held).sum()) for book in books), 4))
         for book in books:
             exposure, pd, lgd = (values[book.classes == held] for values in (book.exposure, book.pd, book.lgd))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xlrisk.errors import warn
 from xlrisk.models.arrays import Floats, checked, named, ratio
 from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Rules
-from xlrisk.models.sensitivity.capital import Position, shortfall
+from xlrisk.models.sensitivity.capital import Position
 
 EXPENSE_RATIO = 0.02
 
@@ -57,8 +57,4 @@ def capital_path(
             f"Losses and shrinking credit use up the risk-weighted assets of {named(start.names, used_up)}, so no CAR "
             "is shown."
         )
-    positions = []
-    for gain, rwa in zip(gains.T, rwas.T, strict=True):
-        capital, tier1 = start.capital + gain, None if start.tier1 is None else start.tier1 + gain
-        positions.append(Position(start.names, -gain, capital, rwa, shortfall(capital, rwa, rules.minimum), tier1))
-    return positions
+    return [start.after(-gain, rwa, rules=rules) for gain, rwa in zip(gains.T, rwas.T, strict=True)]

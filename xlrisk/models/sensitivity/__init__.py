@@ -3,6 +3,7 @@
 from xlrisk.models.sensitivity import shocks
 from xlrisk.models.sensitivity.banks import CLASSES, DEFAULT_RATES, Banks, Rules
 from xlrisk.models.sensitivity.capital import Position, baseline, reported, stress
+from xlrisk.models.sensitivity.classes import LoanClasses
 from xlrisk.models.sensitivity.contagion import Contagion, spread, weakest
 from xlrisk.models.sensitivity.distribution import by_band
 from xlrisk.models.sensitivity.liquidity import DepositRun, deposit_run
@@ -16,6 +17,7 @@ __all__ = [
     "BreakingPoints",
     "Contagion",
     "DepositRun",
+    "LoanClasses",
     "Position",
     "Rules",
     "ZScores",

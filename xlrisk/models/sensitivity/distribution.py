@@ -12,11 +12,16 @@ from xlrisk.models.sensitivity.capital import is_below, shortfall
 
 
 def by_band(
-    capital: Floats, rwa: Floats, assets: Floats | None, bounds: Sequence[float], minimum: float
+    capital: Floats,
+    rwa: Floats,
+    assets: Floats | None,
+    bounds: Sequence[float],
+    minimum: float,
+    needs: Floats | None = None,
 ) -> pd.DataFrame:
     """Columns: band, banks, assets, asset_share, shortfall. A bank on a bound is in the band above it.
 
-    Without `assets`, their two columns are NaN.
+    Without `assets`, their two columns are NaN. `needs` are the banks' shortfalls, where `minimum` does not tell them.
     """
     levels = sorted(set(bounds))
     shown = [f"{100 * level:.6g}%" for level in levels]
@@ -30,7 +35,7 @@ def by_band(
             "banks": [int(member.sum()) for member in members],
             "assets": held,
             "asset_share": ratio(held, math.fsum(held)),
-            "shortfall": sums(shortfall(capital, rwa, minimum), members),
+            "shortfall": sums(shortfall(capital, rwa, minimum) if needs is None else needs, members),
         }
     )
 

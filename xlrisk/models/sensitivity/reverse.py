@@ -1,6 +1,5 @@
-"""Reverse tests: the shock at which each bank, and the system, reaches the minimum ratio."""
+"""Reverse tests: the shock at which each bank, and the system, reaches its nearest minimum."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 from xlrisk.errors import collect_warnings
 from xlrisk.models.arrays import ROUNDING, SYSTEM, Flags, Floats
 from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Banks, Rules
-from xlrisk.models.sensitivity.capital import baseline, is_below, stress
+from xlrisk.models.sensitivity.capital import Position, baseline, stress
 from xlrisk.models.sensitivity.shocks import Shock
 
 REACHED, ALREADY_BELOW, NOT_REACHED = "reached", "already below", "not reached"
@@ -49,28 +48,22 @@ def breaking_points(
     rules: Rules = DEFAULT_RULES,
     whole: bool = False,
 ) -> BreakingPoints:
-    """Search between zero and each of `limits` (one for each direction) for the size that uses up the buffer.
+    """Search between zero and each of `limits` (one for each direction) for the size that reaches a minimum.
 
     `shock_of` takes a size for each bank, and its loss must be monotone in that size. The system's size is
-    the one at which all banks' capital over all their RWA is the minimum. `whole` keeps to whole numbers.
+    the one at which a ratio of all banks together is at their weighted minimum. `whole` keeps to whole numbers.
     """
     start = baseline(banks, rules)
-    system = start.system()
-    below = np.append(
-        is_below(start.capital, start.rwa, rules.minimum), is_below(system.capital, system.rwa, rules.minimum)
-    )
+    below = np.append(start.is_below, start.system().is_below)
 
-    def buffers(sizes: Floats) -> tuple[Floats, Floats]:
-        position = stress(banks, shock_of(sizes), rules)
-        return position.capital - rules.minimum * position.rwa, position.capital_loss
+    def gives_way(position: Position) -> Flags:
+        return (position.headroom() <= 0) & (position.capital_loss > 0)
 
     def bank_gives_way(sizes: Floats) -> Flags:
-        buffer, loss = buffers(sizes)
-        return (buffer <= 0) & (loss > 0)
+        return gives_way(stress(banks, shock_of(sizes), rules))
 
     def system_gives_way(size: Floats) -> Flags:
-        buffer, loss = buffers(np.full(banks.shape, size[0]))
-        return np.array([math.fsum(buffer) <= 0 < math.fsum(loss)])
+        return gives_way(stress(banks, shock_of(np.full(banks.shape, size[0])), rules).system())
 
     with collect_warnings():  # warnings about trial sizes say nothing about the answer
         size = np.append(

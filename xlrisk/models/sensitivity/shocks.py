@@ -14,18 +14,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError, MissingDataError, listing, unknown, warn
 from xlrisk.models.arrays import ROUNDING, Floats, checked, named, ratio
-from xlrisk.models.sensitivity.banks import (
-    CLASSES,
-    DEFAULT_RULES,
-    LOSS,
-    NPL,
-    PAST_DUE,
-    PERFORMING,
-    SUBSTANDARD,
-    Banks,
-    Rules,
-    class_index,
-)
+from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Banks, Rules
 
 # Published transition matrices are rounded, so a row may miss 100% by this much.
 ROW_SUM_TOLERANCE = 0.001 + ROUNDING
@@ -47,60 +36,67 @@ class Loan(NamedTuple):
 
 
 def _no_shock(banks: Banks) -> Shock:
-    return Shock(np.zeros((*banks.shape, len(CLASSES), len(CLASSES))), np.zeros(banks.shape))
+    count = len(banks.classes.names)
+    return Shock(np.zeros((*banks.shape, count, count)), np.zeros(banks.shape))
 
 
 def _out_of_performing(banks: Banks, wanted: Floats) -> Shock:
-    """Move wanted[bank, to] out of performing loans, scaled down where those do not suffice."""
-    total, performing = wanted.sum(axis=1), banks.loans[:, PERFORMING]
-    runs_out = total > performing * (1 + ROUNDING)
-    if runs_out.any():
-        warn(f"The shock uses up the performing loans of {named(banks.names, runs_out)} and stops there.")
-    shock = _no_shock(banks)
-    shock.moves[:, PERFORMING] = wanted * np.where(runs_out, ratio(performing, total), 1.0)[:, None]
+    """Move wanted[bank, to] out of performing loans, the best class first, as far as those suffice."""
+    total, shock = wanted.sum(axis=1), _no_shock(banks)
+    left = np.ones(banks.shape)  # the share of what is wanted
+    for origin in np.flatnonzero(~banks.classes.is_npl):
+        held = banks.loans[:, origin]
+        share = np.where(left * total > held * (1 + ROUNDING), ratio(held, total), left)
+        shock.moves[:, origin], left = wanted * share[:, None], left - share
+    if left.any():
+        warn(f"The shock uses up the performing loans of {named(banks.names, left > 0)} and stops there.")
     return shock
 
 
-def _reclassify(banks: Banks, exposure: ArrayLike, share: ArrayLike, target: int) -> Shock:
+def _reclassify(banks: Banks, exposure: ArrayLike, share: ArrayLike, target: str) -> Shock:
     wanted = np.zeros_like(banks.loans)
-    wanted[:, target] = checked("exposure", exposure, banks.shape, 0) * checked("share", share, banks.shape, 0, 1)
+    amounts = checked("exposure", exposure, banks.shape, 0) * checked("share", share, banks.shape, 0, 1)
+    wanted[:, banks.classes.index(target)] = amounts
     return _out_of_performing(banks, wanted)
 
 
 def npl_increase(banks: Banks, increase: ArrayLike) -> Shock:
-    """Every adverse class grows by `increase`, out of performing loans."""
-    wanted = banks.loans * checked("increase", increase, banks.shape, low=0)[:, None]
-    wanted[:, PERFORMING] = 0.0
-    return _out_of_performing(banks, wanted)
+    """Every non-performing class grows by `increase`, out of performing loans."""
+    growth = checked("increase", increase, banks.shape, low=0)[:, None]
+    return _out_of_performing(banks, banks.loans * banks.classes.is_npl * growth)
 
 
 def downgrade(banks: Banks, share: ArrayLike) -> Shock:
-    """A share of performing loans becomes substandard."""
-    return _reclassify(banks, banks.loans[:, PERFORMING], share, SUBSTANDARD)
+    """A share of each performing class becomes substandard."""
+    shock, classes = _no_shock(banks), banks.classes
+    moved = banks.loans * ~classes.is_npl * checked("share", share, banks.shape, 0, 1)[:, None]
+    shock.moves[:, :, classes.index(classes.substandard)] = moved
+    return shock
 
 
 def sector_default(banks: Banks, exposure: ArrayLike, share: ArrayLike) -> Shock:
     """A share of the exposure to a sector moves from performing to loss."""
-    return _reclassify(banks, exposure, share, LOSS)
+    return _reclassify(banks, exposure, share, banks.classes.loss)
 
 
 def fx_loan_default(banks: Banks, fx_loans: ArrayLike, share: ArrayLike) -> Shock:
     """A share of foreign-currency loans turns non-performing, at the provisioning rate of `npl`."""
-    return _reclassify(banks, fx_loans, share, NPL)
+    return _reclassify(banks, fx_loans, share, "npl")
 
 
 def migration(banks: Banks, matrix: Mapping[str, Mapping[str, float]]) -> Shock:
     """matrix[from][to] is the share of a class that moves. What does not leave a class stays in it."""
-    shares = np.zeros((len(CLASSES), len(CLASSES)))
+    names, index_of = banks.classes.names, banks.classes.index
+    shares = np.zeros((len(names), len(names)))
     for origin, row in matrix.items():
         for target, share in row.items():
-            shares[class_index(origin), class_index(target)] = checked("a transition share", share, (), 0, 1)
+            shares[index_of(origin), index_of(target)] = checked("a transition share", share, (), 0, 1)
         if abs(math.fsum(row.values()) - 1) > ROW_SUM_TOLERANCE:
             raise InputError(f"The transition matrix's row {origin} does not add up to 100%")
     np.fill_diagonal(shares, 0.0)
-    without_row = [name for name, held in zip(CLASSES, banks.loans.T, strict=True) if held.any() and name not in matrix]
-    adverse = range(PAST_DUE, NPL)
-    if all(CLASSES[index] in matrix and not shares[index].any() for index in adverse):
+    without_row = [name for name, held in zip(names, banks.loans.T, strict=True) if held.any() and name not in matrix]
+    adverse = np.flatnonzero(banks.classes.is_npl[:-1]).tolist()
+    if all(names[index] in matrix and not shares[index].any() for index in adverse):
         without_row = [name for name in without_row if name != "npl"]  # it stays put, however it is divided
     if without_row:
         raise MissingDataError(f"The transition matrix has no row for {listing(without_row)}, which the banks hold")
@@ -113,19 +109,15 @@ def rank_borrowers(banks: Banks, loans: Sequence[Loan], rules: Rules = DEFAULT_R
     Of two borrowers of one size, the one whose default costs more comes first.
     """
     amounts: dict[str, dict[str, list[tuple[int, float]]]] = {name: defaultdict(list) for name in banks.names}
-    is_undivided = banks.has_undivided_npl
     for loan in loans:
         if loan.bank not in amounts:
             raise InputError(unknown(loan.bank, "one of the banks", banks.names))
         if not 0 <= loan.exposure < math.inf:
             raise InputError(f"The exposure of {loan.bank} to {loan.borrower} must be 0 or more")
-        index = class_index(loan.loan_class)
-        amounts[loan.bank][loan.borrower].append(
-            (NPL if is_undivided and index != PERFORMING else index, loan.exposure)
-        )
+        amounts[loan.bank][loan.borrower].append((banks.held_as(loan.loan_class), loan.exposure))
     ranked = []
     for borrowers in amounts.values():
-        rows, sizes = np.zeros((len(borrowers), len(CLASSES))), np.zeros(len(borrowers))
+        rows, sizes = np.zeros((len(borrowers), len(banks.classes.names))), np.zeros(len(borrowers))
         for at, parts in enumerate(borrowers.values()):  # exact sums, so that the order of the loans breaks no tie
             sizes[at] = math.fsum(exposure for _, exposure in parts)
             for index in {index for index, _ in parts}:
@@ -144,7 +136,8 @@ def borrower_default(banks: Banks, ranked: Sequence[Floats], count: ArrayLike) -
             "only those listed default, so the loss may be understated."
         )
     defaulted = np.array([borrowers[:n].sum(axis=0) for borrowers, n in zip(ranked, counts, strict=True)])
-    defaulted[:, LOSS] = 0.0
+    loss = banks.classes.index(banks.classes.loss)
+    defaulted[:, loss] = 0.0
     above_book = np.asarray((defaulted > banks.loans * (1 + ROUNDING)).any(axis=1))
     if above_book.any():
         warn(
@@ -152,7 +145,7 @@ def borrower_default(banks: Banks, ranked: Sequence[Floats], count: ArrayLike) -
             "balance sheet shows in it; their exposure is counted in full."
         )
     shock = _no_shock(banks)
-    shock.moves[:, :, LOSS] = defaulted
+    shock.moves[:, :, loss] = defaulted
     return shock
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from xlrisk.models.sensitivity import DEFAULT_RATES
 from xlrisk.tables.cells import Cell, Rows
-from xlrisk.topics.banks.inputs.register import FIVE_CLASSES
+from xlrisk.topics.banks.inputs.classes import FIVE_CLASSES
 
 DESCRIPTION: dict[str, Cell] = {
     "title": "Stress test of a fictional banking system",

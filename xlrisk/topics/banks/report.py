@@ -7,7 +7,6 @@ import numpy as np
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.sensitivity import Position
-from xlrisk.models.sensitivity.capital import is_below
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table, Value
 from xlrisk.report.public import Public, PublicText
 from xlrisk.topics.banks.analysis.results import BankResults
@@ -45,7 +44,7 @@ def car_chart(results: BankResults, title: str, table: Table, series: Sequence[i
 
 def below_minimum(results: BankResults, position: Position) -> Flags:
     """For a group this judges its ratio, whereas its shortfall is above zero if any member's is."""
-    return is_below(position.capital, position.rwa, results.system.rules.minimum)
+    return position.is_below
 
 
 def asset_share(results: BankResults, chosen: Flags) -> float | None:

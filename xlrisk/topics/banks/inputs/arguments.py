@@ -6,8 +6,8 @@ from xlrisk.tables.values import SHARE, Flag, Number
 
 BANKS = table_argument(
     "banks",
-    "A row for each bank: bank, capital, rwa (or car), provisions, and either performing, past_due, "
-    "substandard, doubtful and loss, or loans and npl. Optional: tier1, total_assets, group.",
+    "A row for each bank: bank, capital, rwa (or car), provisions (or coverage), and loans by class, or loans and npl "
+    "(or npl_ratio). Optional: tier1, cet1, leverage_exposure, minimums, buffer, collateral, total_assets, group.",
 )
 SECTORS = table_argument("sectors", "Loans by sector: bank, then a column for each sector.")
 LOANS = table_argument("loans", "Large loans: bank, borrower, exposure and, optionally, class.")
@@ -38,8 +38,16 @@ DATA = Argument(
 )
 MACRO = Argument("macro", "Variables common to all banks, joined by period: date, then a column for each.", Range())
 
-RATES = Argument("rates", "Provisioning rates that replace the standard ones: class, rate.", Range())
-MINIMUM = Argument("minimum", "The minimum capital adequacy ratio (CAR).", Number(0, 0.99, fraction=True), 0.08)
+RATES = Argument(
+    "rates",
+    "Provisioning rates: class, rate and, optionally, npl (yes or no). They replace the standard ones, or list a "
+    "country's own classes, best first, for each of which the table of banks has a column.",
+    Range(),
+)
+HURDLE = Number(0, 0.99, fraction=True)
+MINIMUM = Argument(
+    "minimum", "The minimum capital adequacy ratio (CAR), for banks that have none of their own.", HURDLE, 0.08
+)
 RWA_EFFECT = Argument(
     "rwa_effect", "The share of provisions and credit losses that also leaves risk-weighted assets.", SHARE, 1.0
 )
@@ -48,5 +56,13 @@ USE_SURPLUS = Argument(
 )
 RULES = (RATES, MINIMUM, RWA_EFFECT, USE_SURPLUS)
 
+MINIMUM_TIER1 = Argument("minimum_tier1", "The minimum Tier 1 ratio, if there is one.", HURDLE)
+MINIMUM_CET1 = Argument("minimum_cet1", "The minimum common equity Tier 1 (CET1) ratio, if there is one.", HURDLE)
+MINIMUM_LEVERAGE = Argument("minimum_leverage", "The minimum of Tier 1 over the leverage exposure, if any.", HURDLE)
+BUFFER = Argument("buffer", "A buffer on top of the risk-based minimums. Falling into it is no shortfall.", HURDLE)
+COLLATERAL_HAIRCUT = Argument(
+    "collateral_haircut", "The share of the column collateral that does not count against NPLs.", SHARE, 1.0
+)
+LATER_RULES = (MINIMUM_TIER1, MINIMUM_CET1, MINIMUM_LEVERAGE, BUFFER, COLLATERAL_HAIRCUT)
 
 LOWER_BAND = 0.04

@@ -1,13 +1,14 @@
 """What every test on the register of banks assumes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from xlrisk.exercises.assumptions import TITLE, UNIT, Assumptions, assume, assume_as
 from xlrisk.tables.cells import Cell
 from xlrisk.tables.dates import from_serial
 from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.values import SHARE, TEXT, Number
-from xlrisk.topics.banks.inputs.arguments import LOWER_BAND, MINIMUM, RWA_EFFECT, USE_SURPLUS
+from xlrisk.topics.banks.inputs import arguments as arg
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,20 @@ class BankAssumptions(Assumptions):
     as_of: str | None = assume("The date of the data.", _DateOrText())
     unit: str | None = assume_as(UNIT)
     gdp: float | None = assume("Annual GDP, in the unit of the amounts.", _Gdp(low=0, amount=True))
-    minimum: float = assume_as(MINIMUM)
-    lower_band: float = assume("The CAR that divides the two bands under the minimum.", SHARE, LOWER_BAND)
-    rwa_effect: float = assume_as(RWA_EFFECT)
-    use_surplus: bool = assume_as(USE_SURPLUS)
+    minimum: float = assume_as(arg.MINIMUM)
+    minimum_tier1: float | None = assume_as(arg.MINIMUM_TIER1)
+    minimum_cet1: float | None = assume_as(arg.MINIMUM_CET1)
+    minimum_leverage: float | None = assume_as(arg.MINIMUM_LEVERAGE)
+    buffer: float | None = assume_as(arg.BUFFER)
+    lower_band: float = assume("The CAR that divides the two bands under the minimum.", SHARE, arg.LOWER_BAND)
+    rwa_effect: float = assume_as(arg.RWA_EFFECT)
+    use_surplus: bool = assume_as(arg.USE_SURPLUS)
+    collateral_haircut: float = assume_as(arg.COLLATERAL_HAIRCUT)
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """Those that a `System` takes, by name."""
+        return {each.name: getattr(self, each.name) for each in (*arg.RULES[1:], *arg.LATER_RULES)}
 
 
 class PeerGroupAssumptions(BankAssumptions):

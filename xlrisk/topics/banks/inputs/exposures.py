@@ -7,12 +7,13 @@ import numpy as np
 
 from xlrisk.errors import MissingDataError, warn
 from xlrisk.models.arrays import Floats, named
-from xlrisk.models.sensitivity import Banks
+from xlrisk.models.sensitivity import Banks, LoanClasses
 from xlrisk.models.sensitivity.shocks import ROW_SUM_TOLERANCE, Loan
 from xlrisk.tables.cells import Grid, is_blank
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, Number
-from xlrisk.topics.banks.inputs.register import AGREEMENT, LOAN_CLASS
+from xlrisk.topics.banks.inputs.classes import loan_class
+from xlrisk.topics.banks.inputs.figures import AGREEMENT
 
 
 def read_sectors(grid: Grid, banks: Banks) -> dict[str, Floats]:
@@ -45,19 +46,20 @@ def read_loans(grid: Grid, banks: Banks) -> list[Loan]:
         lenders = table.positions(table.texts("bank"), banks.names)
         borrowers, exposures = table.texts("borrower"), table.numbers("exposure", AMOUNT)
         table.flag_hidden_totals("borrower", exposures, "borrower")
-        classes = ["performing"] * len(lenders)
+        best, kind = banks.classes.names[0], loan_class(banks.classes.names)
+        classes = [best] * len(lenders)
         if table.has("class"):
             for index, cell in enumerate(table.cells("class")):
                 if not is_blank(cell):
-                    classes[index] = table.value(index, "class", LOAN_CLASS) or ""
-                elif index and classes[index - 1] != "performing" and lenders[index] == lenders[index - 1]:
+                    classes[index] = table.value(index, "class", kind) or ""
+                elif index and classes[index - 1] != best and lenders[index] == lenders[index - 1]:
                     place = table.grid.place(table.rows[index], table.column("class"))
-                    warn(f"{place}: the class is blank, which means performing. If its cell is merged, fill it in.")
+                    warn(f"{place}: the class is blank, which means {best}. If its cell is merged, fill it in.")
         if not banks.has_undivided_npl:
             table.flag_where(
                 (name == "npl" for name in classes),
                 "class" if table.has("class") else "bank",
-                "the banks have five loan classes; name one of those",
+                "the banks have their loans by class; name one of those",
             )
         gross = banks.loans.sum(axis=1)
         table.flag_where(
@@ -89,13 +91,14 @@ def read_interbank(grid: Grid, banks: Sequence[str], kind: Number = AMOUNT) -> F
     return claims
 
 
-def read_transitions(grid: Grid) -> dict[str, dict[str, float]]:
+def read_transitions(grid: Grid, classes: LoanClasses) -> dict[str, dict[str, float]]:
     """matrix[from][to]"""
+    kind = loan_class(classes.names)
     with Table(grid, None) as table:
-        origins = table.labels(LOAN_CLASS)
+        origins = table.labels(kind)
         shares: dict[str, Floats] = {}
         for column in table.labelled_columns(adding_up=True):
-            target = table.value(None, column, LOAN_CLASS) or ""
+            target = table.value(None, column, kind) or ""
             if target and target in shares:
                 table.flag(None, column, "there is another column for this class")
             shares[target if target not in shares else str(column)] = table.numbers(column, SHARE)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from xlrisk.errors import warn
 from xlrisk.models.arrays import named, ratio
 from xlrisk.models.sensitivity import BreakingPoints, Contagion, Position, breaking_points, shocks, spread, stress
-from xlrisk.models.sensitivity.banks import PERFORMING
 from xlrisk.models.sensitivity.capital import is_below
 from xlrisk.models.sensitivity.shocks import Shock
 from xlrisk.tables.values import AMOUNT, SIGNED_AMOUNT, Number
@@ -50,8 +49,7 @@ def _bonds(system: System, _: str) -> Sized:
 
 def _npl_limit(system: System) -> list[float]:
     """The rise that uses up every bank's performing loans."""
-    loans = system.banks.loans
-    return [float(np.nan_to_num(ratio(loans[:, PERFORMING], loans[:, PERFORMING + 1 :].sum(axis=1))).max())]
+    return [float(np.nan_to_num(ratio(system.banks.performing, system.banks.npl)).max())]
 
 
 SHOCKS = {

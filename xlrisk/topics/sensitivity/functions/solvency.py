@@ -20,6 +20,7 @@ from xlrisk.topics.banks.inputs.arguments import (
     BANKS,
     GAPS,
     INTERBANK,
+    LATER_RULES,
     LOANS,
     LOWER_BAND,
     MATRIX,
@@ -35,11 +36,11 @@ from xlrisk.topics.sensitivity.inputs import arguments as arg
 from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
 
 _COLUMNS = "capital_loss, capital, rwa, car, shortfall"
-_TIER1 = "then tier1_ratio if tier1 is given"
+_OTHERS = "then, as far as the data goes, tier1_ratio, cet1_ratio, leverage_ratio, buffer_shortfall"
 
 
 def _views(extra: str = "") -> dict[str, str]:
-    return {"banks": f"bank, {_COLUMNS}{extra}; {_TIER1}", "groups": f"group, {_COLUMNS}; {_TIER1}"}
+    return {"banks": f"bank, {_COLUMNS}{extra}; {_OTHERS}", "groups": f"group, {_COLUMNS}; {_OTHERS}"}
 
 
 def _frame(system: System, position: Position, show: str, **extra: Floats) -> pd.DataFrame:
@@ -60,11 +61,12 @@ def _on_system(
 ) -> Function:
     """A function whose tables and rules reach `compute` as one `System`, before its other arguments."""
     shared = {argument.name for argument in inputs if isinstance(argument.kind, Range) or argument in RULES}
+    shared |= {argument.name for argument in LATER_RULES}
 
     def with_system(**values: Any) -> Views:
         return compute(System(**{key: values.pop(key) for key in shared}), **values)
 
-    return Function(name, help, inputs, views, with_system)
+    return Function(name, help, inputs, views, with_system, LATER_RULES)
 
 
 def _test(name: str, help: str, inputs: tuple[Argument, ...], stressed: Callable[..., Position]) -> Function:
@@ -114,12 +116,12 @@ def _read_results(grid: Grid, names: tuple[str, ...]) -> tuple[Floats, Floats]:
 
 
 def _distribution(system: System, bands: list[float] | None) -> Views:
+    start, minimum = system.baseline, system.rules.minimum
+    capital, rwa = start.capital, start.rwa
     if system.given("results"):
-        capital, rwa = _read_results(system.table("results"), system.banks.names)
-    else:
-        capital, rwa = system.baseline.capital, system.baseline.rwa
-    minimum = system.rules.minimum
-    return lambda _: by_band(capital, rwa, system.total_assets, bands or [LOWER_BAND, minimum], minimum)
+        capital, rwa = _read_results(system.table("results"), start.names)
+    needs = start.after(start.capital - capital, rwa).shortfall
+    return lambda _: by_band(capital, rwa, system.total_assets, bands or [LOWER_BAND, minimum], minimum, needs)
 
 
 _SHOCK_DATA = optional(SECTORS, LOANS, MATRIX, GAPS)
@@ -198,7 +200,7 @@ FUNCTIONS = (
     ),
     _on_system(
         "XLR_REVERSE",
-        "The size of a shock at which each bank, and the system, reaches the minimum CAR.",
+        "The size of a shock at which each bank, and the system, reaches its nearest minimum.",
         (
             BANKS,
             Argument("shock", "The shock whose size is sought.", Choice("a shock", tuple(SHOCKS)), "npl"),

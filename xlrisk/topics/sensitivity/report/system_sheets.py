@@ -87,7 +87,7 @@ def distribution(results: SensitivityResults) -> Sheet:
 
     def figures(position: Position) -> tuple[list[Value], set[int]]:
         frame, need = (
-            by_band(position.capital, position.rwa, system.total_assets, bounds, minimum),
+            by_band(position.capital, position.rwa, system.total_assets, bounds, minimum, position.shortfall),
             float(position.system().shortfall[0]),
         )
         return [

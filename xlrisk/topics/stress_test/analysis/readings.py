@@ -30,7 +30,7 @@ def open_system(inputs: Inputs) -> tuple[System, StressTestAssumptions]:
     given = _assumptions(inputs)
     lacking = {**inputs.lacking, **leftovers.check(inputs.tables, given)}
     usable = {name: grid for name, grid in inputs.tables.items() if name not in lacking}
-    return System(given.minimum, given.rwa_effect, given.use_surplus, lacking, **usable), given
+    return System(lacking=lacking, **given.rules, **usable), given
 
 
 def _scenarios(system: System) -> None:

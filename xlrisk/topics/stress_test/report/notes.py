@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from xlrisk.exercises import caveats
 from xlrisk.exercises.assumptions import COLUMNS, origin
-from xlrisk.models.sensitivity import CLASSES
 from xlrisk.report.content import Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.topics.banks import report as parts
@@ -14,7 +13,7 @@ from xlrisk.topics.stress_test.analysis.results import Results
 def assumptions(results: Results) -> Sheet:
     rules, rows = results.system.rules, results.assumptions.report_rows()
     rows.append(Row(["Provisioning rates"], "section"))
-    for name, rate in zip(CLASSES, rules.rate_by_class, strict=True):
+    for name, rate in zip(rules.classes.names, rules.rate_by_class, strict=True):
         meaning = "Non-performing loans that are not divided into classes." if name == "npl" else None
         rows.append(Row([name, rate, origin(name in rules.rates), meaning], format=Format.FINE_PERCENT))
     return Sheet("Assumptions used", "Assumptions used", parts.scope(results), [Table(COLUMNS, rows)])
