@@ -244,13 +244,13 @@ class Table(Frame):
 
     def figures(self, name: str | int) -> Floats:
         """The numbers as they are written. Any other cell is NaN, and no problem."""
-        return self._body.figures(self.column(name))
+        return self.body.figures(self.column(name))
 
     def _is_dust(self, row: int, column: int) -> bool:
         """Whether an amount is below zero by rounding alone, to judge by the other figures in its row."""
-        if not (below := -self._body.figure(row, column)) > 0:
+        if not (below := -self.body.figure(row, column)) > 0:
             return False
-        size = np.nanmax([abs(self._body.figure(row, other)) for other in self.grid.filled[row]])
+        size = np.nanmax([abs(self.body.figure(row, other)) for other in self.grid.filled[row]])
         return bool(below <= max(min(1.0, 1e-5 * size), 1e-12 * size))
 
     def above_zero(self, name: str, kind: Number = AMOUNT) -> Floats:
