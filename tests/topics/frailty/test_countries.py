@@ -83,7 +83,7 @@ def test_the_sample_is_described_as_pandas_does(report):
     rates = rows["loss_rate"]
     assert variables["loss_rate"] == pytest.approx([rates.mean(), *rates.quantile([0.01, 0.25, 0.5, 0.75, 0.99])])
     assert correlations["loss_rate"][2:] == pytest.approx([rates.corr(rows["lagged"]), rates.corr(rows["loans"])])
-    assert years["2001"] == pytest.approx([BOTH.query("year == 2001")["loss_rate"].mean(), 10])
+    assert years["2001"] == pytest.approx([*BOTH.query("year == 2001")["loss_rate"].agg(["mean", "median"]), 10])
 
 
 def test_the_density_has_the_mean_and_the_quantiles_of_equation_6():

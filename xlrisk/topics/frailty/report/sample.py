@@ -56,13 +56,14 @@ def _variables(fitted: FittedPanel) -> list[Block]:
 
 def _by_year(fitted: FittedPanel) -> list[Block]:
     rates = pd.DataFrame(fitted.fit.sample.rates, columns=list(fitted.fit.periods))
-    years = pd.DataFrame({"rate": rates.mean(), "banks": rates.count()}).query("banks > 0").reset_index(names="year")
-    columns = {"year": Column("Year"), "rate": Column("Mean loss rate", Format.FINE_PERCENT)}
+    years = rates.dropna(axis=1, how="all").agg(["mean", "median", "count"]).T.reset_index(names="year")
+    columns = {"year": Column("Year")}
+    columns |= {name: Column(name.capitalize(), Format.FINE_PERCENT, "Loss rate") for name in ("mean", "median")}
     note = "Every bank with a loss rate counts, as given and before any row is left out."
-    table = table_of(years, columns | {"banks": Column("Banks", Format.COUNT)}, "Loss rates by year", [note])
+    table = table_of(years, columns | {"count": Column("Banks", Format.COUNT)}, "Loss rates by year", [note])
     return [
-        Chart("The mean loss rate", "Mean of the banks", "line", table, [1]),
-        Chart("The number of banks", "Banks", "line", table, [2]),
+        Chart("The banks' loss rates", "Loss rate", "line", table, [1, 2]),
+        Chart("The number of banks", "Banks", "line", table, [3]),
         table,
     ]
 
