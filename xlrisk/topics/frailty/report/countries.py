@@ -40,8 +40,8 @@ def _wide(title: str, rows: Mapping[str, pd.Series], note: str) -> Table:
 
 def _parameters(systems: Mapping[str, FittedPanel]) -> list[Block]:
     def figures(fitted: FittedPanel, coefficients: str, summary: str) -> pd.Series:
-        rest: pd.Series = fitted.summary().set_index("measure")[summary][["rho", "delta"]]
-        return pd.concat([fitted.coefficients().set_index("term")[coefficients], rest])
+        rest = fitted.summary().set_index("measure")[summary][["rho", "delta"]]
+        return pd.Series({**fitted.coefficients().set_index("term")[coefficients].to_dict(), **rest.to_dict()})
 
     estimates = {name: figures(fitted, "coef", "value") for name, fitted in systems.items()}
     errors = {name: figures(fitted, "std_error", "std_error") for name, fitted in systems.items()}
