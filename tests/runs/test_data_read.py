@@ -50,22 +50,22 @@ def rows_of(path):
 def test_each_fields_source_unit_and_total_and_each_unused_column(files):
     command("run", "banks.csv", "--out", "a.xlsx")
     rows = rows_of("a.xlsx")
-    assert rows["capital"] == ['"Own funds (USD m)" in C1', "USD m", 200, 30, 120]
-    assert rows["car"] == exactly(['"CAR (%)" in D1', "%", None, 0.1, 0.2])
-    assert rows["Staff"] == ['"Staff" in H1', None, 105, 5, 70]
+    assert rows["capital"] == ['"Own funds (USD m)" in column C', "USD m", 200, 30, 120]
+    assert rows["car"] == exactly(['"CAR (%)" in column D', "%", None, 0.1, 0.2])
+    assert rows["Staff"] == ["column H", None, 105, 5, 70]
     assert list(rows).index("provisions") < list(rows).index("Figures not used") < list(rows).index("Staff")
     assert {"Banks. Totals (1): Total.", "Banks. Titles of sections (1): Private banks."} <= rows.keys()
     assert not {"No", "Remark"} & rows.keys()
     lines = command("check", "banks.csv")[1]
-    assert '  capital: "Own funds (USD m)" in C1, unit USD m, total 200' in lines
-    assert [line for line in lines if "Not used" in line] == ['  Not used: "Staff" in H1, total 105']
+    assert '  capital: "Own funds (USD m)" in column C, unit USD m, total 200' in lines
+    assert [line for line in lines if "Not used" in line] == ['  Not used: "Staff" in column H, total 105']
 
 
 def test_a_mapped_field_is_traced_to_the_return_and_a_renamed_input_verifies(files):
     command("run", "return.csv", "--mapping", "mapping.csv", "--out", "a.xlsx")
     rows = rows_of("a.xlsx")
-    assert rows["capital"][:3] == ['"Shares" in A3 × 0.001 + "Hybrids" in A4 × 0.001', "not stated", 200]
-    assert rows["Guarantees"][:3] == ["A9", None, 36]
+    assert rows["capital"][:3] == ['"Shares" in row 3 × 0.001 + "Hybrids" in row 4 × 0.001', "not stated", 200]
+    assert rows["Guarantees"][:3] == ["row 9", None, 36]
     assert "Banks. Subtotals and others that are not among the banks (1): Large." in rows
     Path("return.csv").rename("june.csv")
     Path("mapping.csv").rename("how.csv")

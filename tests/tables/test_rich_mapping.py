@@ -10,6 +10,7 @@ import xlrisk
 from tests.support import calculate, csv_rows, exactly
 from tests.tables.test_layouts import HEADER, LAYOUTS, ROWS
 from xlrisk.errors import InputError, collect_warnings
+from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import as_sheets, read_table
 from xlrisk.tables.mapped import plain_table, read_input, with_mapping
 from xlrisk.topics.banks.inputs.panel import read_panel
@@ -210,6 +211,12 @@ def test_macro_series_need_no_bank():
     Path("wide.csv").write_text("Series,2022,2023\ngdp,2.5,-1\n")
     Path("panel.csv").write_text("bank,date,x\nAsh,2022,1\nAsh,2023,2\n")
     assert read_panel(read_table("panel.csv"), read_table("wide.csv")).panel.variable("gdp").tolist() == [[2.5, -1]]
+
+
+@pytest.mark.parametrize("dates", [("2023.09", "2023.1", "2023.11"), (2023.09, 2023.1, 2023.11)])
+def test_a_month_that_has_lost_its_zero(dates):
+    grid = Grid([["bank", "date", "x"], *(["Ash", day, 1.0] for day in dates)], "Panel")
+    assert list(read_panel(grid).panel.periods) == ["2023-09", "2023-10", "2023-11"]
 
 
 def month(name, title, table):

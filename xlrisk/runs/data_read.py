@@ -94,7 +94,7 @@ def lines(read: Sequence[Account]) -> Iterator[str]:
         for line in account.used:
             yield f"  {line.name}: {line.source}{f', unit {line.unit}' * bool(line.unit)}{_figures(line)}"
         for line in account.unused[:_MOST_UNUSED]:
-            source = line.source if line.name in line.source else f'"{line.name}" in {line.source}'
+            source = f"{line.name}, from {line.source}" if '"' in line.source else f'"{line.name}" in {line.source}'
             yield f"  Not used: {source}{_figures(line)}"
         if (more := len(account.unused) - _MOST_UNUSED) > 0:
             yield f"  Not used: {more:,} more"

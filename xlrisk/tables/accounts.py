@@ -10,7 +10,7 @@ import numpy as np
 from xlrisk.errors import collect_warnings
 from xlrisk.models.arrays import Floats
 from xlrisk.tables import totals
-from xlrisk.tables.cells import Cell, Grid, Position, address, is_blank
+from xlrisk.tables.cells import Cell, Grid, Position, column_letters, is_blank
 from xlrisk.tables.dating import date_of_header
 from xlrisk.tables.frame import Frame
 from xlrisk.tables.labels import shortest_label
@@ -67,9 +67,18 @@ def _shown(label: str) -> str:
     return (label.isdecimal() and date_of_header(label)) or label
 
 
-def _cell_name(grid: Grid, row: int, column: int) -> str:
-    match = re.search(r"[A-Z]{1,3}\d+$", grid.place(row, column))
-    return match[0] if match else address(row, column)
+def _line_name(grid: Grid, first: Position, last: Position) -> str:
+    """The column or row of the sheet on which both cells lie, whether or not the grid was turned."""
+    start, end = (re.search(r"([A-Z]{1,3})(\d+)$", grid.place(*at)) for at in (first, last))
+    if not start or not end:
+        return f"column {column_letters(first[1])}"
+    return f"column {end[1]}" if start[1] == end[1] or start[2] != end[2] else f"row {end[2]}"
+
+
+def _line_of_return(source: Return, figure: Position, sheet: str) -> str:
+    grid = source.grid
+    line = f"column {column_letters(grid.left + figure[1])}" if source.is_by_row else f"row {grid.top + figure[0] + 1}"
+    return f"{line} of {sheet}" if sheet else line
 
 
 def _unused(
@@ -138,9 +147,12 @@ def _of_frames(table: str, frames: Sequence[Frame], sources: Mapping[int, str]) 
     main = max(frames, key=lambda frame: (len(frame.grid.without), len(frame.figures_read), len(frame.used)))
     grid, heading, account = main.grid, main.heading, Account(table, len(main.rows))
 
+    def line_name(column: int) -> str:
+        return _line_name(grid, (heading.row, column), (main.rows[-1], column))
+
     def source(column: int) -> str:
-        label, cell = _shown(heading.labels.get(column, "")), _cell_name(grid, heading.row, column)
-        return sources.get(column) or (f'"{label}" in {cell}' if label else f"Under {cell}")
+        label = _shown(heading.labels.get(column, ""))
+        return sources.get(column) or f'"{label}" in ' * bool(label) + line_name(column)
 
     alike = [frame for frame in frames if (frame.heading.row, frame.heading.labels) == (heading.row, heading.labels)]
     readers: dict[int, Frame] = {}
@@ -154,7 +166,9 @@ def _of_frames(table: str, frames: Sequence[Frame], sources: Mapping[int, str]) 
     columns = {*heading.labels, *(at for row in main.rows[:_SAMPLE] for at in grid.filled[row])}
     for at in sorted(columns - {*readers, main.key_column, *date_columns(heading)}):
         name, places = _shown(heading.labels.get(at, "")), [(row, at) for row in main.rows]
-        line = _unused(name or "No header", source(at), heading.unit(at), grid, places, main.body.figure)
+        line = _unused(
+            name or "No header", sources.get(at) or line_name(at), heading.unit(at), grid, places, main.body.figure
+        )
         account.unused += [line] if line and not totals.is_total(name) and not grid.leaves_out(name) else []
     _rows_passed_over(account, main)
     return account
@@ -164,8 +178,7 @@ def _of_term(term: Term, names_sheets: bool) -> str:
     rule, (source, at) = term.rule, next(iter(term.spots.values()), (None, (0, 0)))
     text = f'"{rule.label}"'
     if source and len(term.sheets) == 1:
-        line = (source.header, at[1]) if source.is_by_row else (at[0], source.corner)
-        text += f" in {f'{term.sheets[0]}!' * names_sheets}{_cell_name(source.grid, *line)}"
+        text += f" in {_line_of_return(source, at, term.sheets[0] * names_sheets)}" * (not source.dates)
     text += f" on {len(term.sheets):,} sheets" * (len(term.sheets) > 1)
     text += f" where {'; '.join(map('='.join, rule.where))}" * bool(rule.where)
     text += f" × {rule.scale:g}" * (rule.scale != 1)
@@ -177,33 +190,33 @@ def _of_field(mapped: MappedField, names_sheets: bool) -> str:
 
 
 def _unused_of_return(
-    prefix: str, source: Return, alike: Sequence[Return], banks: Sequence[int]
+    sheet: str, source: Return, alike: Sequence[Return], banks: Sequence[int]
 ) -> Iterator[Line | None]:
     """`banks` are the rows, or columns, of those that count. `alike` read the same sheet."""
     grid = source.grid
     if source.is_by_row:
         used = {source.corner, *date_columns(source.heading), *(at for each in alike for at in each.used)}
         for at in sorted(source.paths.keys() - used):
-            name, cell = _shown(shortest_label(at, source.paths)), _cell_name(grid, source.header, at)
-            yield _unused(name, prefix + cell, source.unit((0, at)), grid, [(row, at) for row in banks], source.figure)
+            name, line = _shown(shortest_label(at, source.paths)), _line_of_return(source, (0, at), sheet)
+            yield _unused(name, line, source.unit((0, at)), grid, [(row, at) for row in banks], source.figure)
     elif not source.dates:
         used = {row for each in alike for row in each.used_rows}
         for row in (row for row in source.records if row not in used and not source.is_title(row)):
-            name, cell = " ".join(source.row_labels[row]), _cell_name(grid, row, source.corner)
-            yield _unused(name, prefix + cell, source.unit((row, 0)), grid, [(row, at) for at in banks], source.figure)
+            name, line = " ".join(source.row_labels[row]), _line_of_return(source, (row, 0), sheet)
+            yield _unused(name, line, source.unit((row, 0)), grid, [(row, at) for at in banks], source.figure)
 
 
 def _add_returns(account: Account, builder: Builder, builders: Sequence[Builder], seen: set[str]) -> None:
     """Of a stack of sheets, the last stands for all."""
     records, terms = builder.records, [term for each in builder.fields for term in each.terms]
     for sheet in dict.fromkeys(term.sheets[-1] for term in terms if term.sheets):
-        source, prefix = records.sources[sheet], f"{sheet}!" * builder.names_sheets
+        source, shown = records.sources[sheet], sheet * builder.names_sheets
         spots = [(key, at) for term in terms for key, (own, at) in term.spots.items() if own is source]
         kept = [at for key, at in spots if key in records.found and not is_no_bank(records.found[key].bank)]
         alike = [each.records.sources[sheet] for each in builders if sheet in each.records.sources]
         if sheet not in seen:
             banks = sorted({at[not source.has_banks_in_rows] for at in kept})
-            account.unused += filter(None, _unused_of_return(prefix, source, alike, banks))
+            account.unused += filter(None, _unused_of_return(shown, source, alike, banks))
             seen.add(sheet)
         on = f" on {sheet}" * builder.names_sheets
         taken = {source.name_of(at) for key, at in spots if key in records.found}
@@ -229,7 +242,7 @@ def accounts(opened: Iterable[object], tables: Mapping[str, str]) -> list[Accoun
                 continue
             sources: dict[int, str] = {}
             if builder := builders.get(source):
-                heads = [f'"{rule.label}"' if rule.label else "No label" for rule in builder.heads.values()]
+                heads = [f'"{rule.label}"' if rule.label else "No header" for rule in builder.heads.values()]
                 sources = dict(enumerate([*heads, *(_of_field(each, builder.names_sheets) for each in builder.fields)]))
             found.append(_of_frames(table, own, sources))
             if builder:

@@ -51,6 +51,14 @@ def _coded_months(texts: list[str]) -> list[int] | None:
     return None
 
 
+def _dotted_months(texts: list[str]) -> list[int] | None:
+    """Where 2023.09 shows that months have two digits, 2023.1 is October, whose zero was lost as a number's is."""
+    is_dotted = all(re.fullmatch(rf"{_YEAR}\.(?:0[1-9]|1[0-2]?)", text) for text in set(texts))
+    if not is_dotted or not any(text[5] == "0" for text in texts):
+        return None
+    return [12 * int(text[:4]) + int(text[5:].ljust(2, "0")) - 1 for text in texts]
+
+
 def _are_counts(texts: list[str]) -> bool:
     """Not years, nor days as Excel's serial numbers or as 20250630."""
     return any(int(text) < 1900 or 2200 < int(text) < 10_000 for text in set(texts))
@@ -79,7 +87,7 @@ def read_periods(table: Table, column: int, usual: int = 12) -> Periods:
         counts = np.array(texts, dtype=np.int64)
         _spaced(table, column, counts, 1, "")
         return Periods(counts, 0)
-    months = _coded_months(texts) if is_whole else None
+    months = _coded_months(texts) if is_whole else _dotted_months(texts)
     if months is None:
         orders = day_orders(table.cells(column))
         dates = table.values(column, Month(orders.pop() if len(orders) == 1 else None))

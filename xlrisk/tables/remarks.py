@@ -20,7 +20,7 @@ _PLURAL = (
     r"|[ée]tablissements|companies|co-?op[ée]rativ[ae]s|cajas|caisses|financieras|unions|societies|branches)"
 )
 _MANY = re.compile(
-    rf"(?:\S+ ){{0,2}}{_PLURAL}(?: [^()]*)?|[^()]* {_PLURAL}|(?:class|classe|clase|group|groupe|grupo) \S{{1,3}}|.*:",
+    rf"(?:\S+ )?{_PLURAL}(?: [^()]*)?|[^()]* {_PLURAL}|(?:class|classe|clase|group|groupe|grupo) \S{{1,3}}|.*:",
     re.IGNORECASE,
 )
 _ONE = re.compile(r"(?:bank|banco|banque|банк)\b", re.IGNORECASE)

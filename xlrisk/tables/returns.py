@@ -270,7 +270,7 @@ class Return:
     def unit(self, figure: Position) -> Unit | None:
         """As the figure's own header or label states it."""
         if self.is_by_row:
-            above = (split_unit(without_mark(text))[1] for text in self.paths[figure[1]][-2::-1])
+            above = (read_unit(text) or split_unit(without_mark(text))[1] for text in self.paths[figure[1]][-2::-1])
             return self.heading.unit(figure[1]) or next(filter(None, above), None)
         labels = self.row_labels[figure[0]][::-1]
         units = (split_unit(without_mark(text))[1] or read_unit(text) for text in labels)

@@ -208,7 +208,7 @@ def test_leftovers_of_the_example_do_not_pass_unnoticed():
     assert [warning.partition("fictional example's ")[2] for warning in result.warnings] == [
         "Maple Bank and Nutmeg Bank.",
         "title, as_of, unit and gdp.",
-        "transition matrix, which was used.",
+        "transition matrix. Replace or clear it.",
     ]
     assert any(line.startswith("Combined scenarios: Scenarios still has") for line in result.not_run)
     assert not run_all(as_sheets(example.tables())).warnings

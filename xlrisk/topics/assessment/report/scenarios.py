@@ -57,7 +57,7 @@ def _across(source: Figures) -> str:
         return f"The system's worst single shock calls for new capital of {need} to restore the minimum."
     return (
         f'Of {len(shocks)} scenarios compared, "{worst.name}" calls for the most new capital: {need}. '
-        f"{_are(always)} below the minimum in all."
+        f"{_are(always)} below the minimum in every scenario."
     )
 
 

@@ -31,7 +31,7 @@ def check(tables: Mapping[str, Grid], given: BankAssumptions) -> dict[str, str]:
     if unchanged := [name for name, value in DESCRIPTION.items() if getattr(given, name) == value]:
         warn(f"{tables['assumptions'].source} still has the fictional example's {listing(unchanged)}.")
     if _is_examples(tables.get("matrix"), MIGRATION):
-        warn(f"{tables['matrix'].source} still has the fictional example's transition matrix, which was used.")
+        warn(f"{tables['matrix'].source} still has the fictional example's transition matrix. Replace or clear it.")
     unusable = {}
     if _is_examples(tables.get("scenarios"), SCENARIO_ROWS):
         unusable["scenarios"] = f"{tables['scenarios'].source} still has the fictional example's scenarios; change them"
