@@ -82,9 +82,9 @@ class Exercise:
         found = self.find_sheets(sheets)
         unused = [name for name in sheets if name not in found.values()]
         lacking = {table: self._absence(table) for table in self.sheets if table not in found}
-        for name in (self.sheets[table][0] for table in lacking):
+        for name, *aliases in (self.sheets[table] for table in lacking):
             others = [other for other in unused if word_key(other) != word_key(f"{name} used")]
-            if match := nearest(name, others, cutoff=0.8):
+            if match := next(filter(None, (nearest(each, others, cutoff=0.8) for each in (name, *aliases))), None):
                 warn(f'"{match}" was not read. If it is meant to be the sheet {name}, rename it.')
         return Inputs(self.title, {table: sheets[name]() for table, name in found.items()}, lacking, warnings)
 

@@ -167,7 +167,7 @@ def test_a_test_without_data_is_listed_with_what_it_lacks(folder):
         "Exchange rate": 'no column "fx_position"',
         "Largest borrowers": "about other banks",
         'Scenario "Domino"': "fx_position",
-        "Z-scores": "no sheet History",
+        "Z-scores": "no sheet Bank history",
     }.items():
         assert lack in values(book["Notes"], test)[0]
         assert test in text(book["Summary"])

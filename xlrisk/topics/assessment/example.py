@@ -90,7 +90,8 @@ def _last_quarter() -> Grid:
         for at in map(header.index, ("capital", "tier1")):
             row[at] = round(float(str(row[at])) * change, 1)
     next(row for row in earlier["Assumptions"] if row[0] == "as_of")[1] = "September 2025"
-    earlier["History"] = [row for row in earlier["History"] if row[1] != earlier["History"][-1][1]]
+    history = earlier["Bank history"]
+    earlier["Bank history"] = [row for row in history if row[1] != history[-1][1]]
     across = prepare({})([STRESS_TEST.run(as_sheets(earlier))], [])
     page = lay_out(next(sheet for sheet in across.sheets if sheet.name == record.NAME))
     cells: Rows = [[None] * len(page.widths) for _ in page.heights]

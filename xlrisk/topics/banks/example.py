@@ -125,7 +125,7 @@ def tables() -> dict[str, Rows]:
         "Migration": deepcopy(MIGRATION),
         "Gaps": [["bank", "0-3m", "3-6m", "6-12m", "1-5y", "over 5y"]],
         "Interbank": [["lender \\ borrower", *NAMES]],
-        "History": _history(draw, banks),
+        "Bank history": _history(draw, banks),
         "Rates": [["class", "rate"]],
     }
     for name, rate in DEFAULT_RATES.items():

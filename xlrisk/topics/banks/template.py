@@ -65,7 +65,7 @@ INTERBANK_SHEET = InputSheet(
     open_ended=True,
 )
 HISTORY_SHEET = InputSheet(
-    "History",
+    "Bank history",
     "History for Z-scores",
     "A row for each bank and month, quarter or year.",
     "roa is the annualised return on assets.",

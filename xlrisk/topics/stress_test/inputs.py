@@ -19,7 +19,7 @@ SHEETS = {
     "matrix": ("Migration", "Matrix", "Transitions"),
     "gaps": ("Gaps",),
     "interbank": ("Interbank",),
-    "history": ("History",),
+    "history": ("Bank history", "History"),  # Excel keeps the name History for itself
     "scenarios": ("Scenarios",),
     "panel": ("Panel",),
     "macro": ("Macro",),
