@@ -73,6 +73,7 @@ def test_a_read_only_install_caches_in_the_users_folder_or_else_not_at_all(tmp_p
 def test_the_server_warms_every_model_and_asks_no_cluster(tmp_path):
     result = python("-c", WARM_UP, XLRISK_HOME=str(tmp_path), XLRISK_SCHEDULER="no-such-protocol://")
     models = ROOT / "xlrisk" / "models"
-    with_kernels = {path.relative_to(models).parts[0] for path in models.rglob("*.py") if "@kernel" in path.read_text()}
+    sources = {path: path.read_text("utf-8") for path in models.rglob("*.py")}
+    with_kernels = {path.relative_to(models).parts[0] for path, source in sources.items() if "@kernel" in source}
     assert result.stdout.split() == ["set()", *sorted(name.removesuffix(".py") for name in with_kernels)]
     assert not result.stderr

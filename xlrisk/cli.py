@@ -1,7 +1,6 @@
 """The command line. Each command imports what it needs, so that `xlrisk --help` is quick."""
 
 import csv
-import io
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from xlrisk.errors import InputError, collect_warnings
-from xlrisk.saving import save
+from xlrisk.saving import save, write_any_letters
 from xlrisk.version import __version__
 
 if TYPE_CHECKING:
@@ -166,8 +165,6 @@ def check(source: Source, mapping: MappingFile = None) -> None:
 def _print_table(make: "Callable[[], Sequence[Sequence[object]]]") -> None:
     with collect_warnings() as warnings:
         rows = make()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
     csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
@@ -338,10 +335,9 @@ def build() -> None:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows console may lack a bank's letters
+    write_any_letters()
     try:
-        app(prog_name="xlrisk")
+        app(prog_name="xlrisk", windows_expand_args=False)  # or data[1] would be a pattern, and find data1
     except InputError as error:
         for line in str(error).splitlines():
             print(f"Error: {line}", file=sys.stderr)

@@ -1,5 +1,6 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and printing in any script."""
 
+import io
 import os
 import secrets
 import subprocess
@@ -8,6 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlrisk.errors import InputError
+
+
+def write_any_letters() -> None:
+    """Windows would print to a file or a pipe in its own code page, which may lack a bank's letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def _restrict_on_windows(path: Path) -> None:

@@ -2,7 +2,8 @@
 
 import http.client
 import os
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from xlrisk.version import FORMAT_VERSION
 
 HOST = "127.0.0.1"
 CHALLENGE_LENGTH = 20  # how much of the token a workbook shows before it trusts the server
+_TRIES = 5
 
 
 def home() -> Path:
@@ -58,9 +60,13 @@ class Connection:
         save(connection_file(), f"{self.port} {self.token}\r\n".encode("ascii"), private=True)
 
     def withdraw(self) -> None:
-        """Remove the file, so that no workbook sends data to whoever takes the port next."""
-        if Connection.load() == self:
-            connection_file().unlink(missing_ok=True)
+        """Windows refuses while another program reads the file. One that stays is harmless, thanks to /hello."""
+        for _ in range(_TRIES):
+            with suppress(PermissionError):
+                if Connection.load() == self:
+                    connection_file().unlink(missing_ok=True)
+                return
+            time.sleep(0.1)
 
 
 def running_version() -> str | None:
