@@ -20,7 +20,7 @@ POLICY = "Software\\Policies\\Microsoft\\Office\\16.0\\"
 class Registry(dict):
     """The functions of winreg that xlrisk uses, over values by root, key and name."""
 
-    HKEY_CURRENT_USER, HKEY_CLASSES_ROOT, REG_SZ = "HKCU", "HKCR", 1
+    HKEY_CURRENT_USER, HKEY_CLASSES_ROOT, HKEY_LOCAL_MACHINE, REG_SZ = "HKCU", "HKCR", "HKLM", 1
 
     def OpenKey(self, root, key):
         return nullcontext((root, key))
@@ -50,7 +50,7 @@ def windows(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "prefix", str(environment))
     monkeypatch.setattr(machine, "is_windows", lambda: True)
     monkeypatch.setattr(machine, "code_page", lambda: "cp1252")
-    monkeypatch.setattr(doctor, "_import_problem", lambda modules: "")
+    monkeypatch.setattr(doctor, "_problem", lambda code: "")
     monkeypatch.setattr(install, "_start_server", lambda: "Started.")
     monkeypatch.delenv("XLRISK_HOME", raising=False)
     monkeypatch.setenv("USERPROFILE", str(profile))
@@ -82,7 +82,7 @@ def test_install_writes_two_files_and_one_value_and_uninstall_takes_them_back(wi
     assert len(windows.registry) == 2
     list(install.uninstall())
     assert (files(windows.profile), len(windows.registry)) == (set(), 1)
-    assert len(list(install.uninstall())) == 1
+    assert len(list(install.uninstall())) == 2
 
 
 def test_an_add_in_that_it_provides_is_neither_rewritten_nor_removed(windows, tmp_path):
@@ -104,7 +104,7 @@ def test_an_add_in_that_it_provides_is_neither_rewritten_nor_removed(windows, tm
         ),
         (lambda pc: pc.add_in.write_bytes(ADD_IN.with_name("xlrisk-stress-test.xlsm").read_bytes()), "another version"),
         (lambda pc: Path(f"{pc.add_in}:Zone.Identifier").touch(), "Tick Unblock"),
-        (lambda pc: (pc.environment / "xlwings64-0.37.8.dll").unlink(), "Install xlrisk in a virtual environment"),
+        (lambda pc: (pc.environment / "xlwings64-0.37.8.dll").unlink(), "in a new virtual environment"),
         (lambda pc: settings.write(settings.read() | {"INTERPRETER_WIN": "old.exe"}), "points at old.exe"),
         (lambda pc: settings.file().unlink(), "points at no Python"),
         (lambda pc: pc.registry.clear(), "Excel is not registered"),
@@ -123,9 +123,36 @@ def test_doctor_notes_a_policy_on_signatures(windows):
     assert "add-ins must be signed. Ask IT" in found("note")
 
 
+def test_doctor_does_not_count_on_xlwings_where_it_is_blocked_or_fails(windows, monkeypatch):
+    list(install.install(None, None))
+    rule = ("HKLM", rf"Software\Policies\{doctor._DEFENDER}", "d4f940ab-401b-4efc-aadc-ad5f3c50688a")
+    windows.registry[rule] = "1"
+    assert ("starting programs" in found("note"), "The server is not running" in found("broken")) == (True, True)
+    windows.registry[rule] = "2"  # it only audits
+    assert found("broken") == ""
+    monkeypatch.setattr(doctor, "_problem", lambda code: "No COM server" * ("dll" in code))
+    assert ("No COM server" in found("note"), "The server is not running" in found("broken")) == (True, True)
+
+
+@pytest.mark.parametrize(("bits", "advice"), [(32, "This Python has 32 bits"), (64, "msvcp140.dll, is missing")])
+def test_doctor_says_why_numba_does_not_load(windows, monkeypatch, bits, advice):
+    monkeypatch.setattr(doctor, "_problem", lambda code: "DLL load failed" * ("numba" in code))
+    monkeypatch.setattr(doctor, "_has_cpp_runtime", lambda: False)
+    monkeypatch.setattr(sys, "maxsize", 2 ** (bits - 1) - 1)
+    assert advice in found("broken")
+
+
+def test_in_the_bundle_no_advice_needs_pip(windows, monkeypatch):
+    (windows.environment / "xlrisk-bundle.txt").touch()
+    list(install.install(None, None))
+    monkeypatch.setattr(doctor, "_problem", lambda code: "DLL load failed")
+    said = " ".join([found("broken"), *install.uninstall()])
+    assert ("double-click Install" in said, "pip" in said.split(), "virtual" in said) == (True, False, False)
+
+
 def test_doctor_reports_a_library_that_does_not_load():
-    assert doctor._import_problem("json") == ""
-    assert doctor._import_problem("no_such_library") == "ModuleNotFoundError: No module named 'no_such_library'"
+    assert doctor._problem("import json") == ""
+    assert doctor._problem("import no_such_library") == "ModuleNotFoundError: No module named 'no_such_library'"
 
 
 @pytest.mark.parametrize(("inside", "name"), [("", "base"), ("envs/risk", "risk")])

@@ -1,5 +1,6 @@
 """xlrisk doctor: each link from Excel to the result, with what to do about a broken one."""
 
+import ctypes
 import math
 import os
 import stat
@@ -7,17 +8,16 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
-from xlrisk.installation import login, machine, settings
+from xlrisk.installation import dll, login, machine, settings
 from xlrisk.server.connection import Connection, connection_file, home, running_version
 from xlrisk.version import __version__
 
 _REINSTALL = "Close Excel, and run xlrisk install."
 _OFFICE = (r"Software\Policies\Microsoft\Office\16.0", r"Software\Microsoft\Office\16.0")  # a policy comes first
-_SIGN = "Ask IT to sign xlrisk.xlam and the templates; see docs/it.md."
+_SIGN = "Ask IT to sign xlrisk.xlam, and keep your data in .xlsx files; see docs/it.md."
 # A setting of Excel's Trust Center, the value that stops the add-in, what it means and what to do
 _BLOCKS = (
     (r"Common", "VBAOff", 1, "VBA is switched off", "Ask IT to allow it. Until then, use xlrisk run."),
@@ -28,6 +28,12 @@ _BLOCKS = (
     (r"Excel\Security", "VBAWarnings", 4, "outside trusted folders, no macros run", "Keep templates in a trusted one."),
     (r"Excel\Security\Trusted Locations", "AllLocationsDisabled", 1, "no folder is trusted", _SIGN),
 )
+_DEFENDER = r"Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+_DEFENDER_RULES = {
+    "d4f940ab-401b-4efc-aadc-ad5f3c50688a": "Defender keeps Office from starting programs",
+    "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b": "Defender keeps macros from calling Windows",
+}
+_PATIENCE = 150  # seconds; xlwings' DLL itself gives up after 120
 
 
 @dataclass(frozen=True)
@@ -45,11 +51,37 @@ def _verdict(works: bool, if_so: str, if_not: str) -> Finding:
     return Finding("ok", if_so) if works else Finding("broken", if_not)
 
 
-def _import_problem(modules: str) -> str:
+def _problem(code: str) -> str:
     """In a process of its own, as Excel starts it: a broken DLL may end the process."""
-    command = [sys.executable, "-P", "-c", f"import {modules}"]
-    result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    command = [sys.executable, "-P", "-c", code]
+    try:
+        result = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=_PATIENCE)
+    except subprocess.TimeoutExpired:
+        return f"no answer in {_PATIENCE} seconds"
     return (result.stderr.strip().splitlines() or ["Python crashed"])[-1] if result.returncode else ""
+
+
+def _afresh() -> str:
+    if machine.is_bundled():
+        return "Unzip xlrisk again, and double-click Install."
+    return "Install xlrisk again, in a new virtual environment."
+
+
+def _has_cpp_runtime() -> bool:
+    try:
+        ctypes.CDLL("msvcp140.dll")
+    except OSError:
+        return False
+    return True
+
+
+def _why_not_loaded() -> str:
+    if machine.is_windows() and sys.maxsize < 2**32:
+        return "This Python has 32 bits, and xlrisk needs 64, with any Excel. Use xlrisk's zip for Windows."
+    if machine.is_windows() and not _has_cpp_runtime():
+        advice = "Use xlrisk's zip for Windows, which has it, or ask IT for the Visual C++ Redistributable."
+        return f"Microsoft's C++ runtime, msvcp140.dll, is missing. {_afresh() if machine.is_bundled() else advice}"
+    return _afresh()
 
 
 def _calculates() -> bool:
@@ -64,11 +96,11 @@ def _calculates() -> bool:
 
 
 def _python() -> Iterator[Finding]:
-    problem = _import_problem("xlrisk.server.run, numba, scipy.linalg, statsmodels")
+    problem = _problem("import xlrisk.server.run, numba, scipy.linalg, statsmodels")
     yield _verdict(
         not problem,
         f"xlrisk {__version__} and its libraries load in {sys.executable}",
-        f"A library does not load ({problem}). Install xlrisk again, in a new virtual environment.",
+        f"A library does not load ({problem}). {_why_not_loaded()}",
     )
     if not problem:
         yield _verdict(_calculates(), "A test calculation is right.", "A test calculation is wrong. Please report it.")
@@ -78,11 +110,10 @@ def _python() -> Iterator[Finding]:
 
 def _folder() -> Iterator[Finding]:
     nearest = next(folder for folder in (home().absolute(), *home().absolute().parents) if folder.exists())
-    advice = "Set XLRISK_HOME to a folder of your own with a plain name."
     yield _verdict(
         nearest.is_dir() and os.access(nearest, os.W_OK) and machine.vba_can_name(home()),
         f"Settings are kept in {home()}",
-        f"{home()} cannot be written, or macros cannot read its name. {advice}",
+        f"{home()} cannot be written, or macros cannot read its name. {machine.PLAIN_HOME}",
     )
 
 
@@ -116,8 +147,8 @@ def _add_in(path: Path) -> Iterator[Finding]:
     if not path.exists():
         yield Finding("broken", f"The add-in is not at {path}. {_REINSTALL}")
         return
-    if problem := _import_problem("xlrisk.excel.udfs" + (", xlwings.com_server" if sys.platform == "win32" else "")):
-        yield Finding("broken", f"xlwings does not load ({problem}). Install xlrisk again, or use xlrisk serve.")
+    if problem := _problem("import xlrisk.excel.udfs" + (", xlwings.com_server" if sys.platform == "win32" else "")):
+        yield Finding("broken", f"xlwings does not load ({problem}). {_afresh()}")
         return
     from xlrisk.excel.add_in import is_current
 
@@ -134,14 +165,19 @@ def _add_in(path: Path) -> Iterator[Finding]:
     )
 
 
-def _library() -> Finding:
-    """Excel has 32 or 64 bits, and xlwings looks beside the interpreter and one folder up."""
-    names = [f"xlwings{bits}-{metadata.version('xlwings')}.dll" for bits in (32, 64)]
-    return _verdict(
-        any(all((folder / name).exists() for name in names) for folder in machine.interpreter().parents[:2]),
-        "xlwings' DLL is where the add-in looks for it.",
-        f"{names[1]} is not beside this Python, as after pip install --user. Install xlrisk in a virtual environment.",
+def _xlwings() -> Finding:
+    """Excel may have 32 or 64 bits. With the server running, the add-in never turns to xlwings."""
+    if not (dll.find(32) and dll.find(64)):
+        return Finding("broken", f"xlwings' DLL is not beside this Python. {_afresh()}")
+    obstacles = (
+        meaning
+        for rule, meaning in _DEFENDER_RULES.items()
+        for branch in (r"Software\Policies", "Software")
+        if str(machine.registry_value(rf"{branch}\{_DEFENDER}", rule, "HKEY_LOCAL_MACHINE")) in ("1", "6")
     )
+    if problem := next(obstacles, "") or _problem("from xlrisk.installation.dll import calculate; calculate()"):
+        return Finding("note", f"Excel cannot start Python through xlwings ({problem}), so it needs the server.")
+    return Finding("ok", "xlwings' DLL starts Python, and a formula is right through COM.")
 
 
 def _excel() -> Iterator[Finding]:
@@ -159,7 +195,9 @@ def _excel() -> Iterator[Finding]:
 def examine() -> list[Finding]:
     findings = [*_python(), *_folder()]
     path = settings.add_in()
-    add_in = [*_add_in(path), *([_library()] if machine.is_windows() else [])] if path else []
+    add_in = list(_add_in(path)) if path else []
+    if machine.is_windows() and all(finding.state == "ok" for finding in add_in):
+        add_in.append(_xlwings())
     add_in_works = machine.is_windows() and all(finding.state == "ok" for finding in add_in)
     findings += [*add_in, *_server(is_needed=not add_in_works)]
     if machine.is_windows():

@@ -36,7 +36,7 @@ def _place_add_in(path: Path) -> Iterator[str]:
     for named, advice in (
         (machine.interpreter(), "Install xlrisk in a folder with a plain name."),
         (path, "Name a folder with a plain name in --folder."),
-        (home(), "Set XLRISK_HOME to a folder with a plain name."),
+        (home(), machine.PLAIN_HOME),
     ):
         if not machine.vba_can_name(named):
             raise InputError(f"{named}: Excel's macros cannot read the letters of this path. {advice}")
@@ -101,6 +101,9 @@ def uninstall() -> Iterator[str]:
         yield f"Left {path}, which others may use. Untick it under File > Options > Add-ins > Go."
     if _remove(settings.file()):
         yield f"Removed {settings.file()}"
+    _remove(home() / "self-test.txt")
     with suppress(OSError):
         home().rmdir()
-    yield "Your workbooks are untouched. To remove the program too, run pip uninstall xlrisk."
+    yield "Your workbooks are untouched."
+    if not machine.is_bundled():
+        yield "To remove the program too, run pip uninstall xlrisk."

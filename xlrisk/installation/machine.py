@@ -8,10 +8,16 @@ from pathlib import Path
 from typing import Any
 
 ADD_IN = "xlrisk.xlam"
+PLAIN_HOME = "Set XLRISK_HOME to a folder of your own with a plain name."
 
 
 def is_windows() -> bool:
     return sys.platform == "win32"
+
+
+def is_bundled() -> bool:
+    """Whether this Python came in the zip for Windows, whose users have no pip."""
+    return Path(sys.prefix, "xlrisk-bundle.txt").exists()
 
 
 def registry() -> Any:
@@ -31,6 +37,12 @@ def registry_value(key: str, name: str, root: str = "HKEY_CURRENT_USER") -> obje
 def start_folder() -> Path:
     """Excel loads what is here when it starts, and by default trusts it."""
     return Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming", "Microsoft", "Excel", "XLSTART")
+
+
+def documents() -> Path:
+    """It may have been moved, as to OneDrive."""
+    moved = registry_value(r"Software\Microsoft\Windows\CurrentVersion\Explorer\User Shell Folders", "Personal")
+    return Path(os.path.expandvars(str(moved))) if moved else Path.home() / "Documents"
 
 
 def interpreter() -> Path:

@@ -29,8 +29,10 @@ class Verdict:
 
     @property
     def conclusion(self) -> str:
-        if self.differences:
+        if any(not line.startswith("Version: ") for line in self.differences):
             return "The report differs from what its input gives now."
+        if self.differences:
+            return f"Only versions differ. Inputs, assumptions and {self.cells:,} cells on {self.sheets} sheets agree."
         return f"Nothing differs in inputs, assumptions, versions, or {self.cells:,} cells on {self.sheets} sheets."
 
 

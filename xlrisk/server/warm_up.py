@@ -48,3 +48,7 @@ def warming_up() -> Iterator[None]:
         yield
     finally:
         progress.cancelled.set()
+
+
+if __name__ == "__main__":
+    warm_up()

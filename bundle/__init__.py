@@ -1,0 +1,7 @@
+"""The zip for Windows, with Python and every library inside. docs/it.md describes it."""
+
+from pathlib import Path
+
+HERE = Path(__file__).parent
+PYTHON = "3.13"
+FOR_WINDOWS = ("--platform", "win_amd64", "--python-version", PYTHON, "--only-binary=:all:", "--no-deps")
