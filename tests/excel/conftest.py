@@ -15,10 +15,9 @@ SET_UPS = {
 def excel(request, server_home):
     template, add_in, server, through_xlwings = SET_UPS[request.param]
     excel = Excel(template, add_in, server_home if server else None)
-    if not through_xlwings:
-        excel.xlwings_problem = "Could not load xlwings64.dll"
     yield excel
-    assert not (excel.posts if through_xlwings else set(excel.xlwings_calls) - {"failed"})
+    assert not (excel.posts if through_xlwings else excel.xlwings_calls)
 
 
 one_of_each = pytest.mark.parametrize("excel", ["template-server", "add-in-xlwings"], indirect=True)
+with_the_server = pytest.mark.parametrize("excel", ["template-server"], indirect=True)

@@ -1,7 +1,7 @@
 """An Excel made of pyopenvba's VBA interpreter and object model, which runs the VBA in the shipped files.
 
-Only two procedures are replaced: the one that reads server.txt (the interpreter has no files), and xlwings' XLPy,
-which loads a DLL.
+Only three procedures are replaced: those that read server.txt and write self-test.txt (the interpreter has no files),
+and xlwings' XLPy, which loads a DLL.
 """
 
 import re
@@ -19,18 +19,24 @@ from pyopenvba.interpreter._intrinsics import INTRINSICS
 from pyopenvba.interpreter._runtime import Interpreter
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, error
 
+from tests.excel import rules  # noqa: F401
 from tests.excel.com import XLPy
-from tests.excel.stand_ins import WinHttp
+from tests.excel.stand_ins import Files, WinHttp
 from tests.support import ADD_IN, SYSTEM, TEMPLATE, csv_rows
 from xlrisk.catalogue import CATALOGUE
 
-_REPLACED = {"PortAndToken": 'PortAndToken = Environ("server.txt")', "XLPy": 'Set XLPy = CreateObject("XLPy")'}
+_REPLACED = {
+    "PortAndToken": 'PortAndToken = Environ("server.txt")',
+    "XLPy": 'Set XLPy = CreateObject("XLPy")',
+    "WriteFile": 'CreateObject("Files").Save path, content',
+}
 
 
 @cache
 def shipped_modules(path):
     with ExcelFile(path) as file:
-        return {each.name: each.source for each in file.vba_project().modules if each.name.lower().startswith("xl")}
+        modules = file.vba_project().modules
+        return {each.name: each.source for each in modules if re.search(r"\b(Sub|Function|Const) ", each.source)}
 
 
 def replaced(source, bodies):
@@ -44,7 +50,7 @@ def replaced(source, bodies):
 class Excel:
     """A workbook with the three banks of support.py, and with or without a template's macros and the add-in.
 
-    `add_in` may be the path of another than the shipped one.
+    `template` and `add_in` may be the paths of others than the shipped ones.
     """
 
     clock = datetime.now
@@ -54,6 +60,7 @@ class Excel:
         self.application = application = self.app.application
         self.server_home, self.xlwings_calls, self.xlwings_problem, self.posts = server_home, [], None, 0
         self.progress, self.on_events, self.dialogs, self.projects = [], lambda: None, [], {}
+        self.files = Files()
         vars(application).update(help={}, in_wizard=False, recalculate=self._recalculate)
         if add_in:
             self.add_in = self.app.add_workbook()
@@ -62,7 +69,7 @@ class Excel:
             self._load(self.add_in, ADD_IN if add_in is True else add_in)
         self.book = self.app.add_workbook()
         if template:
-            self._load(self.book, TEMPLATE)
+            self._load(self.book, TEMPLATE if template is True else template)
         self.own = self.book if template else self.add_in
         self.prefix = "Xlr" if template else "XlrAddIn"
         application.interpreter = self
@@ -71,7 +78,7 @@ class Excel:
         for name, function in CATALOGUE.items():
             registry.function(name, registry.R, minimum=0, maximum=len(function.arguments))(self._formula(name))
         for name, text in SYSTEM.items():
-            self.fill(name, text)
+            self.fill("bank_history" if name == "history" else name, text)
 
     def fill(self, name, text):
         """A new sheet, from CSV."""
@@ -85,9 +92,15 @@ class Excel:
         project = self.projects[book.name] = Interpreter(ExcelBridge(self.application))
         project.dialogs, project.host.create = self.dialogs, self._create
         for name, source in shipped_modules(path).items():
-            project.add_module(replaced(source, _REPLACED), name=name)
+            if name == "ThisWorkbook":
+                project.add_module(source, name=name, kind="document")
+                project.bind_document(name, book)
+            else:
+                project.add_module(replaced(source, _REPLACED), name=name)
 
     def _create(self, kind):
+        if kind == "Files":
+            return self.files
         if kind == "XLPy":
             if self.xlwings_problem:
                 self.xlwings_calls.append("failed")
@@ -149,6 +162,12 @@ class Excel:
         area.vba_get("Value")
         filled = area.vba_get("SpillingToRange") if area.vba_get("HasSpill") is True else area
         return self.sheet("Sheet1").value(filled.vba_get("Address"))
+
+    def type_in_wizard(self, reference, function):
+        """The wizard calls the function for a cell that does not hold it yet."""
+        self.application.in_wizard = True
+        self.application.vba_set("Caller", self.sheet("Sheet1").sheet.vba_get("Range", [reference]))
+        return list(self.run(function).items)
 
     def note(self, reference):
         note = self.sheet("Sheet1").sheet.vba_get("Range", [reference]).vba_get("Comment")

@@ -46,6 +46,15 @@ class WinHttp(VBAObject):
         return self.answer
 
 
+class Files(VBAObject):
+    def __init__(self):
+        self.written = {}
+
+    @method
+    def Save(self, path, content):
+        self.written[path] = content
+
+
 # The type that each member gives, from Excel's documentation
 _PARTS = {
     "ChartObject": {"chart": "Chart"},
@@ -150,6 +159,10 @@ class _CommandBar(VBAObject):
     def Enabled(self):
         return self.enabled
 
+    @method
+    def GetImageMso(self, name, width, height):
+        assert name.isalpha()
+
 
 def _describe(app, macro, description, category, arguments):
     book, _, name = macro.rpartition("!")
@@ -166,21 +179,45 @@ def _link_sources(book, kind):
     return to_vba(book.links) if getattr(book, "links", None) else EMPTY
 
 
+def _page_setup(sheet):
+    return vars(sheet).setdefault("stand_in_PageSetup", _PageSetup(sheet.book.application))
+
+
+class _PageSetup(Recorder):
+    """Counts the settings that wait for the printer. With the printer off, Excel is known to lose footers."""
+
+    def __init__(self, application):
+        super().__init__("PageSetup")
+        self.application, self.slow = application, []
+
+    def vba_set(self, name, value, *arguments, **named):
+        if self.application.vba_get("PrintCommunication"):
+            self.slow.append(name)
+        elif name.endswith("Footer"):
+            return
+        super().vba_set(name, value, *arguments, **named)
+
+
 def _break_page(rows, value):
     vars(rows.sheet).setdefault("breaks", []).append(int(rows.vba_get("Row")))
 
 
 _add(Worksheet, "ChartObjects", lambda sheet: part(sheet, "ChartObjects"))
-_add(Worksheet, "PageSetup", lambda sheet: part(sheet, "PageSetup"))
+_add(Worksheet, "PageSetup", _page_setup)
 _add(Worksheet, "ResetAllPageBreaks", lambda sheet: vars(sheet).update(breaks=[]))
 _add(Range, "PageBreak", None, _break_page)
-_add(Application, "CommandBars", lambda app, index: _CommandBar(not app.in_wizard), parameters=("Index",))
+_add(Application, "CommandBars", lambda app, index=MISSING: _CommandBar(not app.in_wizard), parameters=("Index",))
 _add(Application, "MacroOptions", _describe, parameters=("Macro", "Description", "Category", "ArgumentDescriptions"))
 _add(Application, "CalculateFull", lambda app: app.recalculate())
 _add(Workbook, "LinkSources", _link_sources, parameters=("Type",))
 _add(Workbook, "ChangeLink", _change_link, parameters=("Name", "NewName", "Type"))
 _stored(Application, "Caller", VBAErrorValue(2023))
 _stored(Application, "EnableCancelKey", 1)
+_stored(Application, "CalculationInterruptKey", 2)
+_stored(Application, "PrintCommunication", True)
+_stored(Application, "OperatingSystem", "Windows (64-bit) NT 10.00")
+_add(Application, "International", lambda app, index: 1, parameters=("Index",))
 _stored(Application, "Hwnd", 1)
+_stored(Workbook, "VBASigned", False)
 _stored(Workbook, "IsAddin", False)
 _stored(Workbook, "Date1904", False)

@@ -4,6 +4,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
+import olefile
 import pytest
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter._intrinsics import INTRINSICS
@@ -14,6 +15,7 @@ from tests.support import ADD_IN, ROOT, TEMPLATE, vba
 from xlrisk.catalogue import CATALOGUE, EXERCISES
 from xlrisk.excel import udfs
 from xlrisk.excel.add_in import build_add_in
+from xlrisk.installation import dll
 
 every_file = pytest.mark.parametrize("path", sorted((ROOT / "workbooks").glob("*.xl*")), ids=lambda path: path.name)
 
@@ -103,3 +105,11 @@ def test_the_command_that_starts_python_owes_nothing_to_the_open_workbook(monkey
     assert '""C:\\my env\\pythonw.exe" -P -B -c' in command
     assert 'prepare_sys_path(\\"false;' in command
     assert not re.search("sharepoint|returns|other.exe", command)
+    assert command == dll.command({"INTERPRETER_WIN": "C:\\my env\\pythonw.exe"}, "C:\\XLSTART\\xlrisk.xlam")
+
+
+@every_file
+def test_no_compiled_code_is_claimed(path):
+    """MS-OVBA 2.3.4.1: the version 0xFFFF, and no cache."""
+    with zipfile.ZipFile(path) as package, olefile.OleFileIO(package.read("xl/vbaProject.bin")) as project:
+        assert project.openstream("VBA/_VBA_PROJECT").read() == b"\xcc\x61\xff\xff\x00\x00\x00"

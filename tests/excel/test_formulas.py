@@ -1,14 +1,17 @@
 """Formulas in the shipped template and add-in, through the real server and through xlwings' real UDF server."""
 
+import socket
 from datetime import date
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from threading import Thread
 
 import pytest
 
 from tests.excel.conftest import one_of_each
 from tests.excel.host import Excel
-from tests.support import exactly
+from tests.excel.stand_ins import WinHttp
+from tests.support import ROOT, exactly
 from xlrisk.catalogue import CATALOGUE, call
 from xlrisk.server.connection import Connection
 
@@ -68,11 +71,11 @@ def test_a_currency_cell_keeps_every_decimal(excel):
 @one_of_each
 def test_dates_of_the_1904_system_are_the_same_days(excel):
     excel.book.vba_set("Date1904", True)
-    history = excel.sheet("history")
+    history = excel.sheet("bank_history")
     for row in range(2, 12):
         history.set_value(f"B{row}", float((date(int(history.value(f"B{row}")), 12, 31) - date(1904, 1, 1)).days))
-    excel.vba('Worksheets("history").Range("B2:B11").NumberFormat = "yyyy-mm-dd"')
-    assert excel.enter("A1", "=INDEX(XLR_ZSCORE(history!A:E),2,2)") == "2025-12"
+    excel.vba('Worksheets("bank_history").Range("B2:B11").NumberFormat = "yyyy-mm-dd"')
+    assert excel.enter("A1", "=INDEX(XLR_ZSCORE(bank_history!A:E),2,2)") == "2025-12"
 
 
 @one_of_each
@@ -130,12 +133,12 @@ def test_with_rows_an_error_fills_the_whole_array_and_the_note_has_the_reason(ex
 
 
 @one_of_each
-def test_the_wizard_calculates_nothing_and_an_opening_workbook_gets_no_zeros(excel):
+def test_the_wizard_calculates_nothing_and_an_opening_workbook_everything(excel):
     excel.vba('Worksheets("Sheet1").Activate\nRange("A1").Select')
-    excel.application.in_wizard = True  # as Excel also reports while it opens a workbook
-    assert "function wizard" in excel.enter("A1", "=XLR_CAR(banks!A:R)")[1][0]
-    assert (excel.posts, excel.xlwings_calls, is_error(excel, "A1")) == (0, [], True)
-    assert excel.enter("C1", "=INDEX(XLR_CAR(banks!A:R),2,3)") == 110
+    assert "function wizard" in excel.type_in_wizard("A1", "XLR_CAR")[1]
+    assert (excel.posts, excel.xlwings_calls) == (0, [])
+    assert excel.application.in_wizard  # as Excel also reports while it opens a workbook
+    assert excel.enter("A1", "=INDEX(XLR_CAR(banks!A:R),2,3)") == 110
 
 
 @one_of_each
@@ -158,11 +161,39 @@ def test_with_no_bridge_a_formula_says_how_to_start_one_and_recalculate_recovers
     reason = excel.enter("A1", "=XLR_CAR(banks!A:R)")[1][0]
     assert ("xlrisk serve" in reason, "load the DLL" in reason, is_error(excel, "A1")) == (True, add_in, True)
     excel.enter("J1", "=XLR_CAR(banks!A:R)")
-    assert excel.xlwings_calls == ["failed"] * add_in
     assert "xlrisk serve" in excel.run_stress_test()
-    excel.server_home, excel.xlwings_problem = (None, None) if add_in else (server_home, None)
+    excel.server_home = server_home
     excel.press("Recalculate")
     assert excel.sheet("Sheet1").value("C2") == 110
+    assert excel.xlwings_calls == ["failed"] * add_in  # each try may freeze Excel for two minutes
+
+
+@pytest.mark.parametrize("template", [False, True, ROOT / "tests/released/stress-test-format-1b.xlsm"])
+def test_xlwings_is_tried_again_only_for_the_self_test(template):
+    excel = Excel(template, add_in=True)
+    excel.xlwings_problem = "Could not activate Python COM server"
+    assert all("COM server" in excel.press(button) for button in ("Check", "Assess"))
+    assert excel.xlwings_calls == ["failed"]
+    excel.xlwings_problem = None
+    excel.vba('XlrTryAfresh\nXlrAsk "/status", ""' if isinstance(template, Path) else 'XlrAsk "/status", ""')
+    assert excel.enter("A1", "=INDEX(XLR_CAR(banks!A:R),2,3)") == 110
+
+
+def test_a_program_that_took_the_port_and_never_answers_is_not_waited_for(tmp_path, monkeypatch):
+    waits, set_timeouts = [], WinHttp.vba_get
+
+    def hurried(request, name, args=(), named=None):
+        result = set_timeouts(request, name, args, named)
+        if name == "SetTimeouts":
+            waits.append(request.timeout)
+            request.timeout = 0.05
+        return result
+
+    monkeypatch.setattr(WinHttp, "vba_get", hurried)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        (tmp_path / "server.txt").write_text(f"{silent.getsockname()[1]} {'a' * 43}")
+        result = Excel(template=True, add_in=False, server_home=tmp_path).enter("A1", "=XLR_CAR(banks!A:R)")
+    assert ("does not answer" in result[1][0], waits) == (True, [10])
 
 
 def test_recalculate_points_formulas_from_another_computer_at_this_add_in():

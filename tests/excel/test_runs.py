@@ -1,15 +1,21 @@
-"""The ribbon's runs: XlrPaint.bas behind the server, and writer.py behind xlwings."""
+"""The ribbon's runs, which XlrPaint.bas paints through either bridge."""
 
 import openpyxl
 import pytest
+from pyopenvba.apps.excel._model import Range
 from pyopenvba.interpreter._values import error
 
-from tests.excel.conftest import one_of_each
+from tests.excel.conftest import one_of_each, with_the_server
 from tests.excel.host import Excel
 from tests.excel.stand_ins import Recorder, part
 from tests.support import exactly, report_cells, report_of
 from tests.tables.test_mapping import MAPPING, RETURN
-from xlrisk.server import wire
+
+AUTOMATIC, MANUAL = -4105, -4135
+
+
+def settings(excel):
+    return tuple(excel.application.vba_get(name) for name in ("Calculation", "EnableEvents", "PrintCommunication"))
 
 
 def names(excel):
@@ -26,8 +32,9 @@ def contents(excel):
 def look(cell):
     font, fill = cell.font, cell.fill.fgColor.rgb[2:] if cell.fill.patternType else None
     placing = cell.alignment.horizontal, cell.alignment.vertical or "bottom", bool(cell.alignment.wrap_text)
-    rule = cell.border.bottom.style if cell.border.bottom else None
-    return font.name, font.sz, font.b, font.i, font.color.rgb[2:], fill, cell.number_format, *placing, rule
+    rules = [side.style if side else None for side in (cell.border.bottom, cell.border.left)]
+    lettering = font.name, font.sz, font.b, font.i, font.color.rgb[2:]
+    return *lettering, fill, cell.number_format, *placing, cell.alignment.indent, *rules
 
 
 def with_results(excel):
@@ -43,8 +50,10 @@ def assert_left_as(excel, before):
     application = excel.application
     assert application.vba_get("ActiveSheet").name == "banks"
     assert (application.vba_get("StatusBar"), application.vba_get("ScreenUpdating")) == (False, True)
+    assert settings(excel) == (AUTOMATIC, True, True)
 
 
+@one_of_each
 def test_a_run_writes_the_cells_and_formats_of_xlrisk_run(excel, folder):
     excel.sheet("banks").set_value("B2", "'=1+1")
     before = names(excel)
@@ -72,27 +81,29 @@ def test_the_full_assessment_is_set_beside_the_one_in_the_workbook(excel):
     assert list(rows["A"]) == pytest.approx([0.12, 0.15, 0.03])
 
 
-def test_both_writers_draw_the_same_charts_and_set_up_the_same_pages(server_home):
-    drawn = []
-    for set_up in ((True, False, server_home), (False, True)):
-        excel = Excel(*set_up)
-        assert excel.run_stress_test() == ""
-        parts = {
-            (sheet.name, kind): part(sheet, kind).settings()
-            for sheet in excel.book.sheets_
-            for kind in ("ChartObjects", "PageSetup")
-        }
-        extra = ("visible", "solid", "chartstyle")  # xlwings sets these by itself
-        drawn.append({at: {k: v for k, v in found.items() if not k.endswith(extra)} for at, found in parts.items()})
-    for at, found in drawn[0].items():
-        assert found == drawn[1][at], at
-    chart, page = drawn[0]["Liquidity", "ChartObjects"], drawn[0]["CAR by bank", "PageSetup"]
+@with_the_server
+def test_a_run_paints_in_bulk_with_calculation_events_and_the_printer_off(excel, monkeypatch):
+    while_writing, while_waiting, set_value = [], set(), Range.vba_set
+
+    def watch(area, name, *arguments, **named):
+        while_writing.append(settings(excel)[:2])
+        set_value(area, name, *arguments, **named)
+
+    monkeypatch.setattr(Range, "vba_set", watch)
+    excel.on_events = lambda: while_waiting.add(settings(excel))  # when Excel may end the macro
+    before = len(names(excel))
+    assert excel.run_stress_test() == ""
+    assert (set(while_writing), {*while_waiting, settings(excel)}) == ({(MANUAL, False)}, {(AUTOMATIC, True, True)})
+    assert len(while_writing) < 40 * (len(names(excel)) - before)
+    chart = part(excel.sheet("Liquidity").sheet, "ChartObjects").settings()
     assert chart["0.chart.charttitle.text"] == "Liquidity during the deposit run"
     assert chart["0.chart.series.0.name"].startswith("='Liquidity'!$B$")
-    assert (int(page["papersize"]), page["printtitlecolumns"]) == (9, "$A:$A")
+    page = part(excel.sheet("CAR by bank").sheet, "PageSetup")
+    assert [page.values[name] for name in ("papersize", "printtitlecolumns", "leftfooter")] == [9, "$A:$A", "&8&A"]
+    assert page.slow == ["LeftFooter", "RightFooter"]
 
 
-@one_of_each
+@with_the_server
 def test_running_again_keeps_formulas_that_point_at_results(excel):
     before = with_results(excel)
     first = excel.enter("A1", "=Capital!B8")
@@ -104,7 +115,7 @@ def test_running_again_keeps_formulas_that_point_at_results(excel):
     assert len(part(excel.sheet("Summary").sheet, "ChartObjects").members) == 1
 
 
-@one_of_each
+@with_the_server
 @pytest.mark.parametrize(("moment", "key"), [("Reading loans", "Cancel"), ("Writing Liquidity.", "Esc")])
 def test_a_cancelled_run_leaves_the_earlier_results(excel, moment, key):
     before = with_results(excel)
@@ -132,17 +143,17 @@ def test_template_and_add_in_see_each_others_run_and_can_cancel_it(server_home):
     assert told == ["A run is under way. Wait for it, or press Cancel."]
 
 
-@one_of_each
+@with_the_server
 def test_a_failure_in_python_or_in_excel_leaves_the_earlier_results(excel, monkeypatch):
     before = with_results(excel)
-    set_value = Recorder.vba_set
+    set_value = Range.vba_set
 
-    def refuse_lines(self, name, value, *arguments, **named):
-        if value == "Liquidity during the deposit run":
+    def refuse(self, name, value, *arguments, **named):
+        if name == "IndentLevel":
             raise error(1004, "Out of memory")
         set_value(self, name, value, *arguments, **named)
 
-    monkeypatch.setattr(Recorder, "vba_set", refuse_lines)
+    monkeypatch.setattr(Range, "vba_set", refuse)
     assert excel.run_stress_test().startswith("The results could not be written. Nothing was changed.")
     assert_left_as(excel, before)
     excel.sheet("banks").set_value("F3", "n/a")
@@ -151,7 +162,7 @@ def test_a_failure_in_python_or_in_excel_leaves_the_earlier_results(excel, monke
     assert_left_as(excel, before)
 
 
-@one_of_each
+@with_the_server
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -196,17 +207,16 @@ def test_the_results_go_to_the_workbook_that_was_run_whatever_is_in_front_or_pre
     assert told == {"A run is under way. Wait for it, or press Cancel."}
 
 
-@one_of_each
-def test_the_self_test_passes_and_leaves_nothing_behind(excel):
-    before, books = contents(excel), len(excel.app.workbooks())
-    report = excel.press("SelfTest")
-    assert (report.splitlines()[0], report.count("OK: ")) == ("xlrisk works on this computer.", 11), report
-    assert (contents(excel), len(excel.app.workbooks())) == (before, books)
+@with_the_server
+def test_a_chart_that_cannot_be_drawn_is_removed_and_the_figures_are_whole(excel, monkeypatch):
+    set_value = Recorder.vba_set
 
+    def refuse(self, name, value, *arguments, **named):
+        if value == "Liquidity during the deposit run":
+            raise error(1004, "Out of memory")
+        set_value(self, name, value, *arguments, **named)
 
-def test_the_self_test_catches_a_wrong_number(monkeypatch):
-    encode = wire.encode_cell
-    monkeypatch.setattr(wire, "encode_cell", lambda cell: encode(round(cell, 4) if isinstance(cell, float) else cell))
-    report = Excel(template=False, add_in=True).press("SelfTest")
-    assert report.startswith("xlrisk failed its self-test")
-    assert "FAILED: every decimal of a currency cell" in report
+    monkeypatch.setattr(Recorder, "vba_set", refuse)
+    assert excel.run_stress_test() == "The results are written, but charts could not be drawn on Liquidity."
+    assert "deposit run" not in str(part(excel.sheet("Liquidity").sheet, "ChartObjects").settings())
+    assert (excel.sheet("Capital").value("B8"), names(excel)[-1]) == (exactly(174 / 1684), "Audit")

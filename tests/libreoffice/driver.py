@@ -47,6 +47,16 @@ class Office:
     def recalculate(self):
         self.document.calculateAll()
 
+    def calculate_automatically(self, wanted):
+        self.document.enableAutomaticCalculation(wanted)
+
+    def count_days_from_1904(self):
+        self.document.NullDate = uno.createUnoStruct("com.sun.star.util.Date", 1, 1, 1904)
+
+    def set_number_format(self, sheet, reference, code):
+        locale = uno.createUnoStruct("com.sun.star.lang.Locale")
+        self._range(sheet, reference).NumberFormat = self.document.NumberFormats.addNew(code, locale)
+
     def sheets(self):
         return self.document.Sheets.ElementNames
 
@@ -93,6 +103,7 @@ class Office:
 
     def buttons(self, sheet):
         """Each button's label, with the script that it runs."""
+        self.used(sheet)  # a window would calculate the cells that it shows
         form = self.document.Sheets.getByName(sheet).DrawPage.Forms.getByIndex(0)
         return {
             form.getByIndex(at).Label: [event.ScriptCode for event in form.getScriptEvents(at)]

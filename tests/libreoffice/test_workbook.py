@@ -74,10 +74,23 @@ def test_the_live_sheets_read_well_with_macros_disabled(shared_office, tmp_path)
             assert not any(None in row for row in shared_office.used(name)), "error values"
 
 
-def test_the_start_sheets_buttons_are_bound_to_their_macros(office):
-    buttons = office.buttons("Start")
-    assert "XlrCommands.XlrRun?" in buttons["Run"][0]
-    assert "XlrCommands.XlrRecalculate?" in buttons["Recalculate"][0]
+def test_with_automatic_calculation_off_a_run_calculates_its_inputs(office):
+    office.add_sheet("Mine")
+    office.paste("Mine", "A1", [[67]])
+    office.formula("Banks", "L6", '=IF($Mine.A1>0;$Mine.A1;"unknown")')
+    office.calculate_automatically(False)
+    office.paste("Mine", "A1", [[0]])
+    assert 'Banks!L6, column "provisions", row "Birch Bank"' in run(office)
+
+
+def test_dates_counted_from_1904_are_the_same_days(office):
+    office.count_days_from_1904()
+    office.add_sheet("Mine")
+    days = [["A", day, 0.01 * at, 0.1] for at, day in enumerate((43464, 43829, 44195, 44560))]
+    office.paste("Mine", "A1", [["bank", "date", "roa", "capital_to_assets"], *days])
+    office.set_number_format("Mine", "B2:B5", "YYYY-MM-DD;@")
+    office.formula("Mine", "F1:G2", "=XLR_ZSCORE(A1:D5)")
+    assert office.read("Mine", "G2") == [["2025-12"]]
 
 
 @pytest.mark.parametrize(("suffix", "kind"), [("ods", "calc8"), ("xls", "MS Excel 97")])
@@ -158,7 +171,7 @@ def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_the
     office.formula("Mine", "A1", "=$Capital.B8")
     [[first]], sheets = office.read("Mine", "A1"), office.sheets()
     office.paste("Rates", "B5", [[0.05]])
-    for name in ("History", "Sectors", "Interbank"):
+    for name in ("Bank history", "Sectors", "Interbank"):
         office.clear(name, "A5:Z400")
     office.paste("Mine", "A3", [["Marked", "System CAR", 0.99], ["Reported", 0.99, 0.99]])
     for name, place in (("capital__labelled", "$A$3:$B$4"), ("summary__title", "$C$3"), ("capitol", "$C$4")):
@@ -244,10 +257,11 @@ def test_without_a_server_the_workbook_says_how_to_start_one(office, server_home
     assert office.read("Live NPL", "A3") == [["OK"]]
 
 
-def test_the_self_test_passes_and_leaves_nothing_behind(office):
+def test_the_self_test_passes_and_leaves_nothing_behind(office, server_home):
     before = snapshot(office)
     report = office.macro("XlrChecks.XlrSelfTestReport")
     assert (report.splitlines()[0], report.count("OK: ")) == ("xlrisk works on this computer.", 6), report
+    assert (server_home / "self-test.txt").read_text("utf-8").split() == report.split()
     assert snapshot(office) == before
 
 

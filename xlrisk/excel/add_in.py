@@ -12,7 +12,7 @@ from pyopenvba import ExcelFile
 from pyopenvba.exceptions import PyOpenVBAError
 
 from xlrisk.catalogue import CATALOGUE, EXERCISES
-from xlrisk.excel import commands, macros, udfs, xlwings_udfs
+from xlrisk.excel import commands, udfs, xlwings_udfs
 from xlrisk.excel.macro_package import add_modules, complete
 from xlrisk.excel.vba_source import common_modules
 from xlrisk.server.answers import ROOM
@@ -78,7 +78,6 @@ def add_in_modules() -> dict[str, str]:
     """Source text by module name."""
     return common_modules("addin", commands.of_add_in(EXERCISES.values())) | {
         "XlrFunctions": _function_wrappers(),
-        "XlrMacros": _PRIVATE + _wrappers(macros),
         "xlwings": _xlwings_module(),
     }
 

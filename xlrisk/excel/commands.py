@@ -53,7 +53,7 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     cancel = "Stop the run. Earlier results stay as they are."
     recalculate = "Calculate the XLR formulas again, for example after starting the server."
     fit = "For Excel without spills: make the selected formula an array of its result's size."
-    self_test = "Check formulas and a run against known answers, in this Excel."
+    self_test = "Check formulas and a run against known answers in this Excel, and save a report of it."
     return {
         "Reports": (
             *runs,
@@ -72,6 +72,10 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
 
 def of_template(exercise: Exercise) -> Groups:
     return _groups(TEMPLATE_PREFIX, [_run(f"{TEMPLATE_PREFIX}Run", "Run", exercise)])
+
+
+def on_start_sheet(exercise: Exercise) -> list[Command]:
+    return [command for group in of_template(exercise).values() for command in group if command.label != "Fit"]
 
 
 def of_add_in(exercises: Iterable[Exercise]) -> Groups:

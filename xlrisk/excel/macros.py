@@ -1,38 +1,51 @@
-"""The Python end of the add-in's ribbon: the server's routes through xlwings, and one more that writes the results."""
+"""The Python end of the add-in's ribbon: the server's routes through xlwings, and one for the released add-in."""
 
-from collections.abc import Generator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import xlwings
 
-from xlrisk.excel import writer, xlwings_udfs
+from xlrisk.errors import InputError
+from xlrisk.excel import xlwings_udfs
+from xlrisk.report.layout import MARKER, Page
+from xlrisk.report.released_paint import released_steps
+from xlrisk.server import wire
 from xlrisk.server.answers import Answer, Answers, Blocks, text_of
 
 answers = Answers()
-_writing: dict[str, Generator[str, None, None]] = {}
-_end_run = answers.handlers["/runs/end"]
+
+
+def _obstacles(book: Any, pages: Sequence[Page]) -> Iterator[str]:
+    """The painter looks for these too, but when Python calls it, Excel shows its errors as a fault in the macro."""
+    if book.api.ProtectStructure:
+        yield "The workbook is protected, so no sheet can be added. Unprotect it"
+    names = {page.name.lower(): page.name for page in pages}
+    for sheet in book.sheets:
+        if (name := names.get(sheet.name.lower())) and sheet.range("A1").formula != MARKER:
+            yield f'The results need a sheet named "{name}", and you have one of your own. Rename it'
+        elif name and sheet.api.ProtectContents:
+            yield f'The sheet "{name}" is protected. Unprotect it'
 
 
 def _write(blocks: Blocks) -> Answer:
-    """Writes a part at each request, so that the macro can show progress and be cancelled in between."""
-    key = text_of(blocks, "run")
-    pages = answers.runs.find(key).pages.result(0)
-    if key not in _writing:
-        # By name, since the path of a workbook on OneDrive is a web address.
-        _writing[key] = writer.write(xlwings.Book.caller().app.books[text_of(blocks, "book")], pages)
-    return [[next(_writing[key], None)]]
+    """Hands the results to the released add-in's own painter. Today's add-in answers this route itself."""
+    # By name, since the path of a workbook on OneDrive is a web address.
+    book, pages = xlwings.Book.caller().app.books[text_of(blocks, "book")], answers.pages(blocks)
+    if obstacle := next(_obstacles(book, pages), None):
+        raise InputError(f"{obstacle} and press Run again. Nothing was changed.")
+    steps = wire.encode_rows(released_steps(pages, bool(book.api.Date1904)))
+    try:
+        book.app.api.Run("'xlrisk.xlam'!XlrPaintSteps", book.api, steps)
+    except Exception as error:
+        raise InputError("The run stopped while it wrote the results. Run it again before you use them.") from error
+    return [[None]]
 
 
-def _end(blocks: Blocks) -> Answer:
-    if writing := _writing.pop(text_of(blocks, "run"), None):
-        writing.close()
-    return _end_run(blocks)
-
-
-answers.handlers |= {"/runs/write": _write, "/runs/end": _end}
+answers.handlers["/runs/write"] = _write
 
 
 def XlrPythonAnswer(route: str, version: str, blocks: str | None) -> str:  # noqa: N802
-    """Templates call this by name, so it must stay."""
+    """Add-ins call this by name, so it must stay."""
     return answers.answer(route, version, blocks or "")
 
 

@@ -6,7 +6,7 @@ from xlrisk.catalogue import ASSESSMENT, EXERCISES, TEMPLATES
 from xlrisk.errors import InputError, unknown
 from xlrisk.excel import commands, formula_sheet, input_sheets, live_sheets
 from xlrisk.excel.macro_package import add_vba, complete
-from xlrisk.excel.vba_source import modules
+from xlrisk.excel.vba_source import modules, template_events
 from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.template import InputSheet, LiveOverview, LiveTable, LiveTables, SettingsSheet, Template
 from xlrisk.report import styles
@@ -16,8 +16,8 @@ from xlrisk.version import FORMAT_VERSION
 _FIRST_STEPS = (
     (
         "Connect",
-        "Run the command xlrisk install once, or xlrisk serve each time and leave its window open. Python calculates "
-        "on this computer; no data leaves it. Self-test, below, checks the link.",
+        "Double-click Install in xlrisk's zip for Windows, once. Elsewhere, run xlrisk serve and leave its window "
+        "open. Python calculates on this computer; no data leaves it. Self-test, below, checks the link.",
     ),
     ("Enable macros", "If Excel shows a red bar, close the file, tick Unblock in its Properties, and open it again."),
 )
@@ -45,8 +45,10 @@ def _add_start(book: Book, template: Template, exercise: Exercise) -> None:
         book.write(sheet, 2 + number, 1, how, text)
     row = len(steps) + 4
     sheet.set_row(row, 36)
-    buttons = [command for group in commands.of_template(exercise).values() for command in group]
-    for place, command in enumerate(command for command in buttons if command.label != "Fit"):
+    # LibreOffice calculates INFO on opening. In Excel for Windows the formula stops there.
+    keeper = '=IFERROR(IF(INFO("system")="pcdos","",XlrKeepButtons(ROW())),"")'
+    sheet.write_formula(row, 0, keeper, book.format(styles.NOTE), "")
+    for place, command in enumerate(commands.on_start_sheet(exercise)):
         size = {"width": 80, "height": 36, "x_offset": 85 * place}
         sheet.insert_button(row, 1, {"macro": command.macro, "caption": command.label, **size})
     book.write(sheet, row + 1, 0, f"Workbook format version {FORMAT_VERSION}", replace(styles.NOTE, wrap=False))
@@ -82,5 +84,5 @@ def build_template(name: str) -> bytes:
     _add_start(book, template, exercise)
     _add_sheets(book, template)
     input_sheets.add_settings(book, ASSESSMENT.settings, ASSESSMENT.settings.assumptions.sheet_rows())
-    add_vba(book, modules(exercise))
+    add_vba(book, modules(exercise), template_events())
     return complete(book.finish(), commands.ribbon("xlrisk", commands.of_template(exercise)))

@@ -1,5 +1,6 @@
 """The VBA modules of templates and add-in: those in vba/, and those that follow from the catalogues."""
 
+from collections.abc import Sequence
 from importlib.resources import files
 
 from xlrisk.catalogue import CATALOGUE
@@ -58,11 +59,13 @@ def _help() -> str:
 
 
 def _commands(groups: commands.Groups) -> str:
+    icons = dict.fromkeys(command.image for group in groups.values() for command in group)
     return "\n".join(
         [
             "Option Explicit\n",
             f"Public Const XLR_FORMAT As Long = {FORMAT_VERSION}",
-            f"Public Const XLR_MOST_CELLS As Long = {MOST_CELLS}\n",
+            f"Public Const XLR_MOST_CELLS As Long = {MOST_CELLS}",
+            f'Public Const XLR_ICONS As String = "{" ".join(icons)}"\n',
             "Public Sub Auto_Open()\n    XlrRegisterHelp\nEnd Sub\n",
             *(command.vba() for group in groups.values() for command in group),
         ]
@@ -73,11 +76,27 @@ def common_modules(host: str, groups: commands.Groups) -> dict[str, str]:
     """Source text by module name. `host` is the folder in vba/ with what sets this kind of file apart."""
     folder = files("xlrisk.excel") / "vba"
     written = sorted((*folder.iterdir(), *(folder / host).iterdir()), key=lambda file: file.name)
-    sources = {file.name.removesuffix(".bas"): file.read_text("ascii") for file in written if file.is_file()}
+    sources = {
+        file.name.removesuffix(".bas"): file.read_text("ascii") for file in written if file.name.endswith(".bas")
+    }
     return sources | {"XlrHelp": _help(), "XlrCommands": _commands(groups)}
+
+
+def _restoring(buttons: Sequence[commands.Command]) -> str:
+    """A function, because LibreOffice raises no event on opening a workbook that it has saved."""
+    labels, macros = (", ".join(f'"{getattr(each, part)}"' for each in buttons) for part in ("label", "macro"))
+    return (
+        "Public Function XlrKeepButtons(ByVal rowNumber As Long) As String\n"
+        f"    XlrRestoreButtons rowNumber, Array({labels}), Array({macros})\n"
+        "End Function\n"
+    )
 
 
 def modules(exercise: Exercise) -> dict[str, str]:
     """A template's. It has wrappers of its own, because a formula that calls an add-in stores that file's path."""
-    wrappers = "\n".join(["Option Explicit\n", *map(_wrapper, CATALOGUE.values())])
-    return common_modules("template", commands.of_template(exercise)) | {"XlrFunctions": wrappers}
+    wrappers = ["Option Explicit\n", *map(_wrapper, CATALOGUE.values()), _restoring(commands.on_start_sheet(exercise))]
+    return common_modules("template", commands.of_template(exercise)) | {"XlrFunctions": "\n".join(wrappers)}
+
+
+def template_events() -> str:
+    return (files("xlrisk.excel") / "vba/template/ThisWorkbook.cls").read_text("ascii")

@@ -1,9 +1,13 @@
 """What a workbook may ask, through either bridge, and the answers. docs/formats.md lists the routes."""
 
 import logging
+import os
+import platform
+import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from importlib import metadata
 
 from xlrisk.catalogue import ASSESSMENT, CATALOGUE, EXERCISES
 from xlrisk.errors import InputError, collect_warnings
@@ -11,7 +15,9 @@ from xlrisk.exercises.spec import Exercise
 from xlrisk.functions.in_sheet import shown_in_sheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
+from xlrisk.report.layout import Page
 from xlrisk.report.paint import page_steps, to_steps
+from xlrisk.report.released_paint import released_looks, released_steps
 from xlrisk.runs import data_check, mapping_draft
 from xlrisk.runs.audit import audited
 from xlrisk.server import filling, wire
@@ -50,6 +56,15 @@ def _formula(function: Function, blocks: Blocks) -> Answer:
     return [[note], *rows] if ROOM in blocks else rows
 
 
+def _versions() -> dict[str, str]:
+    libraries = ("numpy", "scipy", "pandas", "numba", "xlwings")
+    return {
+        "xlrisk": __version__,
+        "Python": sys.version,
+        "System": f"{platform.system()} {platform.version()}, {os.cpu_count()} processors",
+    } | {name: metadata.version(name) for name in libraries}
+
+
 def _sheets(blocks: Blocks) -> Sheets:
     return {name: partial(blocks.__getitem__, name) for name in blocks}
 
@@ -74,10 +89,12 @@ class Answers:
         self.runs = Runs()
         self.handlers: dict[str, Handler] = {
             "/status": lambda _: [[__version__]],
+            "/versions": lambda _: [[name, version] for name, version in _versions().items()],
             "/runs/progress": lambda blocks: [[self.runs.find(text_of(blocks, "run")).status()]],
-            "/runs/steps": lambda blocks: page_steps(self.runs.find(text_of(blocks, "run")).pages.result(0)),
+            "/runs/steps": lambda blocks: released_steps(self.pages(blocks)),
+            "/runs/paint": self._paint,
             "/runs/fill": lambda blocks: filling.cells_to_fill(self._report(blocks), blocks),
-            "/runs/names": lambda blocks: filling.list_of_names(self._report(blocks)),
+            "/runs/names": lambda blocks: filling.list_of_names(self._report(blocks), released_steps),
             "/runs/end": self._end,
         }
         for name, function in CATALOGUE.items():
@@ -93,11 +110,18 @@ class Answers:
         self.handlers |= {
             f"/exercises/{name}/sheets": partial(_wanted, reading),
             f"/exercises/{name}/start": lambda blocks: [[self.runs.start(partial(run, _sheets(blocks)))]],
-            f"/exercises/{name}/run": lambda blocks: to_steps(run(_sheets(blocks))),
+            f"/exercises/{name}/run": lambda blocks: to_steps(run(_sheets(blocks)), released_looks),
         }
 
     def _report(self, blocks: Blocks) -> Report:
         return self.runs.find(text_of(blocks, "run")).report.result(0)
+
+    def pages(self, blocks: Blocks) -> list[Page]:
+        return self.runs.find(text_of(blocks, "run")).pages.result(0)
+
+    def _paint(self, blocks: Blocks) -> Answer:
+        steps = partial(page_steps, date1904=text_of(blocks, "date1904") == "True")
+        return filling.list_of_names(self._report(blocks), steps) if "names" in blocks else steps(self.pages(blocks))
 
     def _end(self, blocks: Blocks) -> Answer:
         self.runs.end(text_of(blocks, "run"))

@@ -1,13 +1,13 @@
 """The routes by which an open workbook has its marked cells filled, once a run's results are written."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from xlrisk.errors import InputError
 from xlrisk.report.content import Report
 from xlrisk.report.filling import Mark, fill
-from xlrisk.report.layout import lay_out
+from xlrisk.report.layout import Page, lay_out
 from xlrisk.report.names import Names
-from xlrisk.report.paint import Step, page_steps
+from xlrisk.report.paint import Step
 from xlrisk.tables.cells import Cell, Grid, address
 
 _MOST_PROBLEMS = 3  # a message box holds little more
@@ -35,6 +35,6 @@ def cells_to_fill(report: Report, blocks: Mapping[str, Grid]) -> list[list[Cell]
     return rows
 
 
-def list_of_names(report: Report) -> list[Step]:
+def list_of_names(report: Report, steps: Callable[[Sequence[Page]], list[Step]]) -> list[Step]:
     """Painting steps, which end with the report's first sheet in front."""
-    return [*page_steps([lay_out(Names(report).sheet())])[:-1], ["show", report.sheets[0].name]]
+    return [*steps([lay_out(Names(report).sheet())])[:-1], ["show", report.sheets[0].name]]

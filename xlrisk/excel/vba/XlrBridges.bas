@@ -1,36 +1,34 @@
 Option Explicit
 Option Private Module
 
-' Asking Python through either bridge: the server, or xlwings. XLR_BRIDGES gives the order in which to try them.
+' Asking Python through either bridge. The server comes first: its absence shows at once, whereas xlwings takes up to
+' two minutes to fail.
 
+Public Const XLR_BRIDGES As String = "server xlwings"
 Public Const XLR_FAILURE As Long = 5100
 
 Private Const NOT_RUNNING As String = "The xlrisk server does not answer. Start it with the command xlrisk serve, then press Recalculate or Run."
 
-' Why xlwings failed. Each try may take long, so there is no other until a button is pressed.
 Private xlwingsProblem As String
 
 Public Function XlrIsAnswer(ByVal answer As String) As Boolean
     XlrIsAnswer = (Left$(answer, 3) = "ok" & vbLf Or Left$(answer, 6) = "error" & vbLf)
 End Function
 
-Public Function XlrXlwingsMayWork() As Boolean
-    XlrXlwingsMayWork = (Len(xlwingsProblem) = 0)
+' Why xlwings is not worth trying. After a failure only the self-test, which asks for the status, tries it again.
+Public Function XlrXlwingsProblem(ByVal route As String) As String
+    If route <> "/status" Then XlrXlwingsProblem = xlwingsProblem
 End Function
 
 ' Whatever xlwings gives that is no answer is the reason why it has none.
 Public Function XlrFromXlwings(ByVal reply As String) As String
+    xlwingsProblem = ""
     If XlrIsAnswer(reply) Then XlrFromXlwings = reply Else xlwingsProblem = reply
 End Function
 
-Public Sub XlrTryAfresh()
-    xlwingsProblem = ""
-    XlrForgetServer
-End Sub
-
 Private Function NoBridge() As String
     NoBridge = NOT_RUNNING & " The command xlrisk doctor checks the set-up."
-    If Not XlrXlwingsMayWork() Then NoBridge = NoBridge & " xlwings failed too: " & xlwingsProblem
+    If Len(xlwingsProblem) > 0 Then NoBridge = NoBridge & " xlwings failed too, and Self-test tries it again: " & xlwingsProblem
 End Function
 
 ' The rows of an answer, or a raised error that says why there are none.
@@ -53,7 +51,7 @@ Public Function XlrAskThrough(ByRef bridges As String, ByVal route As String, By
     For i = 0 To UBound(names)
         If names(i) = "server" Then
             answer = XlrServerAnswer(route, blocks)
-        ElseIf XlrXlwingsMayWork() Then
+        ElseIf Len(XlrXlwingsProblem(route)) = 0 Then
             answer = XlrFromXlwings(XlrXlwingsReply(route, blocks))
         End If
         If Len(answer) > 0 Then

@@ -5,6 +5,8 @@ Option Private Module
 
 Private Const CANCELLED As String = "The run was cancelled. Nothing was changed."
 
+Private Const SIGNED As String = "This workbook's macros are signed, and new sheets may cost it the signature. Save it as .xlsx and use the add-in's buttons, or keep it in a trusted folder."
+
 Private Const UNDER_WAY As String = ". To stop, press Cancel or hold Esc."
 Private Const STOPPING As String = "xlrisk: stopping"
 
@@ -48,12 +50,23 @@ Public Sub XlrRequestCancel()
     If IsUnderWay() Then SetStatus STOPPING
 End Sub
 
-' The one place where a run can be cancelled.
+' The one place where a run can be cancelled. An edit here may end the macro at once, so the settings are the user's.
 Public Sub XlrShowProgress(ByVal message As String)
+    Dim wasHushed As Boolean
     SetStatus "xlrisk: " & message & UNDER_WAY
+    wasHushed = XlrRestoreSettings()
     If XlrEscapePressed() Then SetStatus STOPPING
     If Status() = STOPPING Then Err.Raise XLR_FAILURE, "xlrisk", CANCELLED
+    If wasHushed Then XlrHush
 End Sub
+
+' For the self-test.
+Public Function XlrCanCancel() As Boolean
+    XlrShowProgress "Testing"
+    XlrRequestCancel
+    XlrCanCancel = (Status() = STOPPING)
+    SetStatus ""
+End Function
 
 ' Repeats a request until it answers with no more progress to show.
 Private Sub FollowToEnd(ByRef bridges As String, ByVal route As String, ByVal blocks As String)
@@ -68,37 +81,39 @@ End Sub
 Private Sub TidyUp(ByRef bridges As String, ByVal ticket As String)
     On Error Resume Next  ' the bridge may be what failed
     If Len(ticket) > 0 Then XlrAskThrough bridges, "/runs/end", ticket
+    XlrRestoreSettings
+    If Len(ticket) > 0 Then XlrCalculateIfManual  ' the user's formulas may point at results
     Application.ScreenUpdating = True
     SetStatus ""
 End Sub
 
-' Returns nothing on success, or else what went wrong.
+' Returns nothing on success, or else what the user must know.
 Public Function XlrRunIn(ByVal book As Workbook, ByVal exercise As String) As String
-    Dim route As String, bridges As String, blocks As String, ticket As String
+    Dim route As String, bridges As String, blocks As String, ticket As String, remark As String, wasSigned As Boolean
     If IsUnderWay() Then
         XlrRunIn = "A run is under way. Wait for it, or press Cancel."
         Exit Function
     End If
     On Error GoTo Failed
     If book Is Nothing Then Err.Raise XLR_FAILURE, "xlrisk", "Open the workbook with your data, and enable editing."
-    XlrTryAfresh
+    XlrForgetServer
     XlrShowProgress "Starting"
+    XlrCalculate  ' in manual mode, formulas among the inputs may hold old figures
     route = "/exercises/" & exercise
     bridges = XLR_BRIDGES
     blocks = InputBlocks(book, route, bridges)
     ticket = XlrBlock("run", XlrDecodeCell(XlrAskThrough(bridges, route & "/start", blocks)))
     FollowToEnd bridges, "/runs/progress", ticket
-    Application.ScreenUpdating = False
-    If bridges = "xlwings" Then
-        FollowToEnd bridges, "/runs/write", ticket & XlrBlock("book", book.Name)
-    Else
-        XlrPaintSteps book, XlrAskThrough(bridges, "/runs/steps", ticket)
-    End If
+    wasSigned = XlrIsSigned(book)
+    remark = Trim$(XlrPaintRun(book, bridges, ticket) & IIf(wasSigned, " " & SIGNED, ""))
+    XlrRestoreSettings
+    XlrCalculateIfManual  ' the labels of a marked table may be formulas
     XlrFillMarks book, bridges, ticket
     TidyUp bridges, ticket
+    XlrRunIn = remark
     Exit Function
 Failed:
-    XlrRunIn = Err.Description
+    XlrRunIn = Err.Description & IIf(Len(remark) > 0, vbLf & remark, "")
     TidyUp bridges, ticket
 End Function
 

@@ -72,6 +72,7 @@ Public Sub XlrFillMarks(ByVal book As Workbook, ByRef bridges As String, ByVal t
         spec = Split(answer(i), vbTab)
         CheckCell CellOf(book, spec), spec(2)
     Next i
+    XlrHush
     outcome = "Your marked cells are only partly filled; do not use them. "
     For i = 1 To UBound(answer)
         spec = Split(answer(i), vbTab)
@@ -80,7 +81,7 @@ Public Sub XlrFillMarks(ByVal book As Workbook, ByRef bridges As String, ByVal t
     problem = XlrDecodeCell(answer(0))
     If Len(problem) > 0 Then problem = "Some marked cells now show #N/A. The sheet Result names lists the names." & vbLf & problem
     outcome = Trim$(problem & " The sheet Result names could not be written: ") & " "
-    XlrPaintSteps book, XlrAskThrough(bridges, "/runs/names", ticket)
+    XlrPaintRun book, bridges, ticket & XlrBlock("names", True)
     outcome = ""
     If Len(problem) > 0 Then Err.Raise XLR_FAILURE, "xlrisk", problem
     Exit Sub

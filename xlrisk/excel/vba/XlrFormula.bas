@@ -3,8 +3,8 @@ Option Private Module
 
 ' What a formula shows: its result or an error value; and its help.
 
-' The function wizard would calculate at each key. Its sign, a disabled command, also holds while a workbook
-' opens, so only the cell being edited is spared, and it gets an error value and not a zero.
+' The function wizard would calculate at each key. Its sign, a disabled command, also holds while a workbook opens.
+' So only a cell that has no formula yet is spared, which nothing but the wizard calculates.
 Public Sub XlrRefuseInWizard()
     XlrBeginCall
     If IsBeingEdited() Then Err.Raise XLR_FAILURE, "xlrisk", "Not calculated in the function wizard. Press OK, or Recalculate."
@@ -16,7 +16,7 @@ Private Function IsBeingEdited() As Boolean
     Set cell = XlrCallingRange()
     If cell Is Nothing Then Exit Function
     If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
-    IsBeingEdited = (cell.Cells(1, 1).Address(External:=True) = ActiveCell.Address(External:=True))
+    IsBeingEdited = Not cell.Cells(1, 1).HasFormula
 NotKnown:
 End Function
 
@@ -52,19 +52,20 @@ NotText:
 End Function
 
 ' Help for the function wizard. Excel forgets it on closing, and refuses it to an add-in while that is hidden.
-Public Sub XlrRegisterHelp()
+Public Function XlrRegisterHelp() As Boolean
     Dim wasSaved As Boolean, wasAddIn As Boolean
-    If Not XlrIsExcel() Then Exit Sub
+    If Not XlrIsExcel() Then Exit Function
     On Error Resume Next  ' formulas work without help
     wasSaved = ThisWorkbook.Saved
     wasAddIn = ThisWorkbook.IsAddin
     Application.ScreenUpdating = False
     If wasAddIn Then ThisWorkbook.IsAddin = False
     XlrDescribeFunctions
+    XlrRegisterHelp = (Err.Number = 0)
     If wasAddIn Then ThisWorkbook.IsAddin = True
     ThisWorkbook.Saved = wasSaved
     Application.ScreenUpdating = True
-End Sub
+End Function
 
 Public Sub XlrDescribe(ByVal functionName As String, ByVal help As String, ByRef argumentHelp As Variant)
     Application.MacroOptions Macro:="'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & functionName, Description:=help, Category:="xlrisk", ArgumentDescriptions:=argumentHelp

@@ -11,7 +11,8 @@ Public Function XlrIsExcel() As Boolean
     XlrIsExcel = True
 End Function
 
-Public Function XlrPost(ByVal url As String, ByVal body As String) As String
+' patience: the seconds to wait for the answer, or 0 for no limit. LibreOffice has a limit of its own.
+Public Function XlrPost(ByVal url As String, ByVal body As String, ByVal patience As Long) As String
 #If False Then
     Dim broker, source, sink, writer, reader, post, order
     source = CreateUnoService("com.sun.star.io.TempFile")
@@ -39,7 +40,7 @@ Public Function XlrPost(ByVal url As String, ByVal body As String) As String
     Dim request As Object
     Set request = CreateObject("WinHttp.WinHttpRequest.5.1")
     request.SetProxy 1  ' direct: bank data never passes a proxy
-    request.SetTimeouts 2000, 2000, 60000, 0  ' no limit on the wait: a simulation may take long
+    request.SetTimeouts 2000, 2000, 60000, 1000 * patience
     request.Open "POST", url, False
     request.SetRequestHeader "Content-Type", "text/plain"
     request.Send body
@@ -50,19 +51,37 @@ End Function
 Public Function XlrValues(ByVal area As Range) As Variant
 #If False Then
     ' Value would read an error cell as 0. In the data array it is Empty, and a blank is "".
-    Dim data, oneRow, table(), r As Long, c As Long
+    Dim data, oneRow, table(), r As Long, c As Long, isShifted As Boolean
     data = area.CellRange.getDataArray()
+    isShifted = (ThisComponent.NullDate.Year = 1904)
     ReDim table(0 To UBound(data), 0 To UBound(data(0)))
     For r = 0 To UBound(data)
         oneRow = data(r)
         For c = 0 To UBound(oneRow)
             If IsEmpty(oneRow(c)) Then table(r, c) = CVErr(1) Else table(r, c) = oneRow(c)
+            If isShifted Then
+                If VarType(oneRow(c)) = vbDouble And IsDateCell(area.CellRange.getCellByPosition(c, r)) Then table(r, c) = oneRow(c) + 1462
+            End If
         Next c
     Next r
     XlrValues = table
     Exit Function
 #End If
     If area.Worksheet.Parent.Date1904 Then XlrValues = In1900System(area) Else XlrValues = area.Value2
+End Function
+
+#If False Then
+Private Function IsDateCell(cell) As Boolean
+    IsDateCell = (ThisComponent.NumberFormats.getByKey(cell.NumberFormat).Type And 2) <> 0
+End Function
+#End If
+
+Public Function XlrCountsFrom1904(ByVal owner As Workbook) As Boolean
+#If False Then
+    XlrCountsFrom1904 = (ThisComponent.NullDate.Year = 1904)
+    Exit Function
+#End If
+    XlrCountsFrom1904 = owner.Date1904
 End Function
 
 ' Such a workbook counts its days from four years later. Only Value tells which cells are dates.
@@ -120,6 +139,11 @@ Public Function XlrAddSheet(ByVal owner As Workbook, ByVal sheetName As String) 
     Set added = owner.Worksheets.Add(After:=owner.Sheets(owner.Sheets.Count))
     added.Name = sheetName
     Set XlrAddSheet = added
+End Function
+
+' The parts of an address with commas that can be formatted at once. LibreOffice would rule the first range only.
+Public Function XlrAtOnce(ByVal addresses As String) As Variant
+    If XlrIsExcel() Then XlrAtOnce = Array(addresses) Else XlrAtOnce = Split(addresses, ",")
 End Function
 
 ' Rows hidden by a filter would be neither cleared nor filled.
@@ -294,13 +318,22 @@ Public Sub XlrOwnPageSetup(ByVal sheet As Worksheet)
     sheet.ResetAllPageBreaks
 End Sub
 
+' Off, Excel collects the page set-up and asks the printer once. Returns the earlier setting.
+Public Function XlrAskPrinter(ByVal wanted As Boolean) As Boolean
+#If False Then
+    Exit Function
+#End If
+    XlrAskPrinter = Application.PrintCommunication
+    Application.PrintCommunication = wanted
+End Function
+
 ' LibreOffice does not know Excel's codes for the sheet's name and the page number.
 Public Sub XlrSetFooter(ByVal sheet As Worksheet, ByVal leftPart As String, ByVal rightPart As String)
 #If False Then
     Exit Sub
 #End If
-    sheet.PageSetup.LeftFooter = leftPart
-    sheet.PageSetup.RightFooter = rightPart
+    If sheet.PageSetup.LeftFooter <> leftPart Then sheet.PageSetup.LeftFooter = leftPart
+    If sheet.PageSetup.RightFooter <> rightPart Then sheet.PageSetup.RightFooter = rightPart
 End Sub
 
 Public Sub XlrBreakPage(ByVal area As Range)
@@ -354,4 +387,73 @@ Public Sub XlrRecalculateAll()
     Exit Sub
 #End If
     Application.CalculateFull
+End Sub
+
+' As F9 does, but no key cuts it short.
+Public Sub XlrCalculate()
+#If False Then
+    If Not ThisComponent.isAutomaticCalculationEnabled() Then ThisComponent.calculate
+    Exit Sub
+#End If
+    Dim interruptKey As Long
+    interruptKey = Application.CalculationInterruptKey
+    Application.CalculationInterruptKey = xlNoKey
+    Application.Calculate
+    Application.CalculationInterruptKey = interruptKey
+End Sub
+
+Public Function XlrIsSigned(ByVal owner As Workbook) As Boolean
+#If False Then
+    Exit Function
+#End If
+    XlrIsSigned = owner.VBASigned
+End Function
+
+Public Function XlrProgramVersion() As String
+#If False Then
+    XlrProgramVersion = "LibreOffice, build " & GetSolarVersion()
+    Exit Function
+#End If
+    XlrProgramVersion = "Excel " & Application.Version & ", build " & Application.Build & ", " & Application.OperatingSystem & ", country " & Application.International(xlCountrySetting) & ", language " & Application.International(xlCountryCode)
+End Function
+
+' LibreOffice 7.4 saves buttons in an .xlsm file in a form that it cannot read back.
+Public Sub XlrRestoreButtons(ByVal rowNumber As Long, ByRef labels As Variant, ByRef macros As Variant)
+#If False Then
+    Dim page, corner, form, model, shape, click, place, extent, i As Long, wasModified As Boolean
+    On Error GoTo NoStart
+    page = ThisComponent.Sheets.getByName("Start").DrawPage
+    For i = 0 To page.Count - 1
+        If page.getByIndex(i).supportsService("com.sun.star.drawing.ControlShape") Then Exit Sub
+    Next i
+    wasModified = ThisComponent.isModified()
+    corner = ThisComponent.Sheets.getByName("Start").getCellByPosition(1, rowNumber - 1).Position
+    For i = 0 To UBound(labels)
+        model = ThisComponent.createInstance("com.sun.star.form.component.CommandButton")
+        model.Name = macros(i)
+        model.Label = labels(i)
+        model.MultiLine = True
+        model.Printable = False
+        place = CreateUnoStruct("com.sun.star.awt.Point")
+        place.X = corner.X + 2249 * i
+        place.Y = corner.Y
+        extent = CreateUnoStruct("com.sun.star.awt.Size")
+        extent.Width = 2117
+        extent.Height = 952
+        shape = ThisComponent.createInstance("com.sun.star.drawing.ControlShape")
+        shape.Position = place
+        shape.Size = extent
+        shape.Control = model
+        page.add shape
+        click = CreateUnoStruct("com.sun.star.script.ScriptEventDescriptor")
+        click.ListenerType = "XActionListener"
+        click.EventMethod = "actionPerformed"
+        click.ScriptType = "Script"
+        click.ScriptCode = "vnd.sun.star.script:VBAProject.XlrCommands." & macros(i) & "?language=Basic&location=document"
+        form = model.Parent
+        form.registerScriptEvent form.Count - 1, click
+    Next i
+    ThisComponent.setModified wasModified
+NoStart:
+#End If
 End Sub

@@ -3,9 +3,7 @@ Option Private Module
 
 ' Carries out the steps of xlrisk/report/paint.py. It decides nothing and calculates nothing.
 ' Every sheet is painted as a draft first, so that a failure or a cancellation leaves earlier results as they were.
-' xlrisk/excel/writer.py does the same through xlwings.
 
-Private Const NO_COLOR As Long = -1
 Private Const DRAFT As String = "~xlrisk-9f3a-"  ' and a number: a name that nobody would choose
 
 Private book As Workbook
@@ -48,19 +46,22 @@ Private Sub Claim(ByVal sheetName As String, ByVal marker As String)
     If Len(obstacle) > 0 Then Err.Raise XLR_FAILURE, "xlrisk", obstacle & " and press Run again. Nothing was changed."
 End Sub
 
-' An earlier result sheet is emptied, not deleted, so that formulas which point at it survive.
-Private Function EmptySheet(ByVal sheetName As String) As Worksheet
+' A draft becomes the result sheet, unless there is an earlier one. That is emptied and filled, not deleted, so that
+' formulas which point at it survive.
+Private Function PutInPlace(ByVal drafted As Worksheet, ByVal sheetName As String, ByVal filled As String) As Worksheet
     Dim sheet As Worksheet
     Set sheet = FindSheet(sheetName)
     If sheet Is Nothing Then
-        Set sheet = XlrAddSheet(book, sheetName)
+        drafted.Name = sheetName
+        Set sheet = drafted
     Else
         XlrRemoveFilter sheet
         XlrDeleteCharts sheet
         sheet.Cells.UnMerge
         sheet.Cells.Clear
+        XlrCopyCells drafted.Range(filled), sheet.Range("A1")
     End If
-    Set EmptySheet = sheet
+    Set PutInPlace = sheet
 End Function
 
 ' The apostrophe keeps text as text, whatever it looks like.
@@ -81,27 +82,33 @@ Private Sub PutValues(ByVal area As Range, ByRef spec As Variant)
     area.Value = table
 End Sub
 
-Private Sub ApplyStyle(ByVal area As Range, ByRef spec As Variant)
-    With area.Font
-        .Size = spec(2)
-        .Bold = spec(3)
-        .Italic = spec(4)
-        .Color = spec(5)
-    End With
-    If spec(6) <> NO_COLOR Then area.Interior.Color = spec(6)
-    If Len(spec(7)) > 0 Then XlrSetNumberFormat area, spec(7)
-    area.HorizontalAlignment = spec(8)
-    area.VerticalAlignment = spec(9)
-    area.WrapText = spec(10)
-    If spec(11) > 0 Then area.IndentLevel = spec(11)
-    If spec(12) <> NO_COLOR Then
-        DrawRule area.Borders(xlEdgeBottom), spec(12)
-        If area.Rows.Count > 1 Then DrawRule area.Borders(xlInsideHorizontal), spec(12)
-    End If
-    If spec(13) <> NO_COLOR Then
-        DrawRule area.Borders(xlEdgeLeft), spec(13)
-        If area.Columns.Count > 1 Then DrawRule area.Borders(xlInsideVertical), spec(13)
-    End If
+Private Sub SetPart(ByVal area As Range, ByVal part As String, ByVal setting As Variant)
+    Select Case part
+        Case "font": area.Font.Name = setting
+        Case "size": area.Font.Size = setting
+        Case "color": area.Font.Color = setting
+        Case "bold": area.Font.Bold = setting
+        Case "italic": area.Font.Italic = setting
+        Case "fill": area.Interior.Color = setting
+        Case "number": XlrSetNumberFormat area, setting
+        Case "align": area.HorizontalAlignment = setting
+        Case "vertical": area.VerticalAlignment = setting
+        Case "wrap": area.WrapText = setting
+        Case "indent": area.IndentLevel = setting
+        Case "rule below": DrawRule area.Borders(xlEdgeBottom), setting
+        Case "rule between rows": DrawRule area.Borders(xlInsideHorizontal), setting
+        Case "rule left": DrawRule area.Borders(xlEdgeLeft), setting
+        Case "rule between columns": DrawRule area.Borders(xlInsideVertical), setting
+        Case "width": area.ColumnWidth = setting
+        Case "height": area.RowHeight = setting
+    End Select
+End Sub
+
+Private Sub SetAll(ByVal sheet As Worksheet, ByVal addresses As String, ByVal part As String, ByVal setting As Variant)
+    Dim some As Variant
+    For Each some In XlrAtOnce(addresses)
+        SetPart sheet.Range(CStr(some)), part, setting
+    Next some
 End Sub
 
 Private Sub DrawRule(ByVal edge As Object, ByVal ruleColor As Long)
@@ -110,13 +117,22 @@ Private Sub DrawRule(ByVal edge As Object, ByVal ruleColor As Long)
     edge.Color = ruleColor
 End Sub
 
-Private Sub SetSize(ByVal sheet As Worksheet, ByRef spec As Variant)
-    If spec(0) = "width" Then sheet.Range(spec(1)).ColumnWidth = spec(2) Else sheet.Range(spec(1)).RowHeight = spec(2)
-End Sub
+' The figures are whole without the chart. A half-drawn one might mislead, so it goes.
+Private Function IsDrawn(ByVal sheet As Worksheet, ByRef spec As Variant) As Boolean
+    On Error GoTo Failed
+    XlrAddChart sheet, spec
+    IsDrawn = True
+    Exit Function
+Failed:
+    XlrDeleteCharts sheet
+End Function
 
 Private Sub SetUpPage(ByVal sheet As Worksheet, ByRef spec As Variant)
+    Dim wasAsking As Boolean
     On Error Resume Next  ' Excel refuses some of these on a computer without a printer
     XlrOwnPageSetup sheet
+    wasAsking = True
+    wasAsking = XlrAskPrinter(False)
     With sheet.PageSetup
         .PaperSize = xlPaperA4
         .Orientation = IIf(spec(1), xlLandscape, xlPortrait)
@@ -130,6 +146,8 @@ Private Sub SetUpPage(ByVal sheet As Worksheet, ByRef spec As Variant)
     End With
     XlrSetPrintTitles sheet, spec(3)
     XlrSetFooter sheet, spec(6), spec(7)
+    XlrAskPrinter wasAsking
+    XlrSetFooter sheet, spec(6), spec(7)  ' again only if Excel dropped it while the printer was off
 End Sub
 
 Private Sub SetUpView(ByVal sheet As Worksheet, ByVal frozenRows As Long)
@@ -171,7 +189,7 @@ Private Sub DeleteDrafts()
     Dim i As Long
     On Error Resume Next
     For i = book.Worksheets.Count To 1 Step -1
-        If book.Worksheets(i).Name Like DRAFT & "#" Or book.Worksheets(i).Name Like DRAFT & "##" Then XlrDeleteSheet book.Worksheets(i)
+        If book.Worksheets(i).Name Like DRAFT & "#*" Then XlrDeleteSheet book.Worksheets(i)
     Next i
 End Sub
 
@@ -189,35 +207,29 @@ Private Sub PaintDrafts(ByRef steps As Variant)
                 Set sheet = XlrAddSheet(book, DRAFT & number)
             Case "values"
                 PutValues sheet.Range(spec(1)), spec
-            Case "font"
-                sheet.Range(spec(1)).Font.Name = spec(2)
-            Case "style"
-                ApplyStyle sheet.Range(spec(1)), spec
-            Case "width", "height"
-                SetSize sheet, spec
-            Case "chart"  ' a trial, because a copied chart would point at the draft
-                XlrAddChart sheet, spec
-                XlrDeleteCharts sheet
+            Case "format"
+                SetAll sheet, spec(1), spec(2), spec(3)
         End Select
     Next i
 End Sub
 
-Private Sub ReplaceResults(ByRef steps As Variant)
-    Dim spec As Variant, sheet As Worksheet, i As Long, number As Long
+' Returns the sheets that lack a chart.
+Private Function ReplaceResults(ByRef steps As Variant) As String
+    Dim spec As Variant, sheet As Worksheet, i As Long, number As Long, sheetName As String, lacking As String
     For i = 0 To UBound(steps)
         spec = Split(steps(i), vbTab, 3)
         Select Case XlrDecodeCell(spec(0))
             Case "sheet"
                 number = number + 1
-                Set sheet = EmptySheet(XlrDecodeCell(spec(1)))
+                sheetName = XlrDecodeCell(spec(1))
             Case "values"
-                XlrCopyCells book.Worksheets(DRAFT & number).Range(XlrDecodeCell(spec(1))), sheet.Range("A1")
+                Set sheet = PutInPlace(book.Worksheets(DRAFT & number), sheetName, XlrDecodeCell(spec(1)))
             Case "merge"
                 sheet.Range(XlrDecodeCell(spec(1))).Merge
             Case "width", "height"
-                SetSize sheet, DecodeStep(steps(i))
+                SetAll sheet, XlrDecodeCell(spec(1)), XlrDecodeCell(spec(0)), XlrDecodeCell(spec(2))
             Case "chart"
-                XlrAddChart sheet, DecodeStep(steps(i))
+                If Not IsDrawn(sheet, DecodeStep(steps(i))) Then lacking = lacking & ", " & sheetName
             Case "page"
                 SetUpPage sheet, DecodeStep(steps(i))
             Case "break"
@@ -229,22 +241,26 @@ Private Sub ReplaceResults(ByRef steps As Variant)
                 ShowSheet XlrDecodeCell(spec(1))
         End Select
     Next i
-End Sub
+    ReplaceResults = Mid$(lacking, 3)
+End Function
 
-Public Sub XlrPaintSteps(ByVal target As Workbook, ByVal answer As String)
-    Dim steps As Variant, inFront As String, outcome As String, problem As String
+' Returns a remark for the user, if any. The caller restores the settings, with XlrRestoreSettings.
+Public Function XlrPaintRun(ByVal target As Workbook, ByRef bridges As String, ByVal ticket As String) As String
+    Dim steps As Variant, inFront As String, outcome As String, problem As String, lacking As String
     Set book = target
-    steps = Split(answer, vbLf)
+    steps = Split(XlrAskThrough(bridges, "/runs/paint", ticket & XlrBlock("date1904", XlrCountsFrom1904(book))), vbLf)
     inFront = book.ActiveSheet.Name
     On Error GoTo Failed
     outcome = "The results could not be written. Nothing was changed. "
+    XlrHush
     PaintDrafts steps
     outcome = "The result sheets are incomplete; do not use them. "
-    ReplaceResults steps
-    Exit Sub
+    lacking = ReplaceResults(steps)
+    If Len(lacking) > 0 Then XlrPaintRun = "The results are written, but charts could not be drawn on " & lacking & "."
+    Exit Function
 Failed:
     problem = IIf(Err.Number = XLR_FAILURE, "", outcome) & Err.Description
     DeleteDrafts
     ShowSheet inFront
     Err.Raise XLR_FAILURE, "xlrisk", problem
-End Sub
+End Function

@@ -4,6 +4,7 @@ Option Private Module
 ' Finding the calculation server and asking it. The host is always this computer.
 
 Private Const CHALLENGE_LENGTH As Long = 20
+Private Const HELLO_PATIENCE As Long = 10  ' seconds; another program on the port may never answer
 
 ' Windows takes seconds to give up on a dead server, so one check stands for the next formulas too.
 Private checkedServer As String, checkedAt As Single, isGenuine As Boolean
@@ -33,7 +34,7 @@ End Function
 
 Private Function TryPost(ByVal port As String, ByVal route As String, ByVal secret As String, ByVal blocks As String) As String
     On Error GoTo NoAnswer
-    TryPost = XlrPost("http://127.0.0.1:" & CLng(port) & route, "xlrisk " & XLR_FORMAT & " " & secret & blocks)
+    TryPost = XlrPost("http://127.0.0.1:" & CLng(port) & route, "xlrisk " & XLR_FORMAT & " " & secret & blocks, IIf(route = "/hello", HELLO_PATIENCE, 0))
 NoAnswer:
 End Function
 

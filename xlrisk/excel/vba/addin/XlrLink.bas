@@ -1,9 +1,7 @@
 Option Explicit
 Option Private Module
 
-' The add-in works on the active workbook. It asks through xlwings, and failing that the server.
-
-Public Const XLR_BRIDGES As String = "xlwings server"
+' The add-in works on the active workbook.
 
 Public Function XlrUsersBook() As Workbook
     Set XlrUsersBook = ActiveWorkbook
@@ -11,6 +9,34 @@ End Function
 
 Public Function XlrXlwingsReply(ByVal route As String, ByVal blocks As String) As String
     XlrXlwingsReply = XlrPythonAnswer(route, CStr(XLR_FORMAT), blocks)
+End Function
+
+' Templates call this by name, so it must stay.
+Public Function XlrPythonAnswer(ByVal route As String, ByVal version As String, ByVal blocks As String) As String
+    Dim reply As String
+    reply = XlrXlwingsProblem(route)
+    If route = "/runs/write" Then
+        reply = PaintForTemplate(blocks)
+    ElseIf Len(reply) = 0 Then
+        reply = UdfReply("xlrisk.excel.macros", "XlrPythonAnswer", Array(route, version, blocks))
+        XlrFromXlwings reply
+    End If
+    XlrPythonAnswer = reply
+End Function
+
+' Released templates leave the painting to the add-in. Their last block is the workbook's name.
+Private Function PaintForTemplate(ByVal blocks As String) As String
+    Dim bridges As String, remark As String
+    On Error GoTo Failed
+    bridges = "xlwings"
+    remark = XlrPaintRun(Workbooks(CStr(XlrDecodeCell(Mid$(blocks, InStrRev(blocks, vbLf) + 1)))), bridges, blocks)
+    XlrRestoreSettings
+    XlrTell remark
+    PaintForTemplate = "ok" & vbLf & "_"
+    Exit Function
+Failed:
+    PaintForTemplate = "error" & vbLf & XlrEscape(Err.Description)
+    XlrRestoreSettings
 End Function
 
 Private Function UdfReply(ByVal moduleName As String, ByVal functionName As String, ByRef blocks As Variant) As String
@@ -30,15 +56,10 @@ Public Function XlrCallUdf(ByVal moduleName As String, ByVal functionName As Str
     For i = 0 To UBound(names)
         blocks(i) = XlrBlock(names(i), given(i))
     Next i
-    If XlrXlwingsMayWork() Then answer = XlrFromXlwings(UdfReply(moduleName, functionName, blocks))
-    If Len(answer) = 0 Then answer = XlrServerAnswer("/functions/" & functionName, Join(blocks, ""))
+    answer = XlrServerAnswer("/functions/" & functionName, Join(blocks, ""))
+    If Len(answer) = 0 And Len(XlrXlwingsProblem("")) = 0 Then answer = XlrFromXlwings(UdfReply(moduleName, functionName, blocks))
     XlrCallUdf = XlrResult(XlrOpen(answer))
 End Function
-
-' For writer.py. Excel may read a format code that comes through COM in the user's language, but never one from VBA.
-Public Sub XlrPutInEnglish(ByVal target As Object, ByVal member As String, ByVal code As String)
-    CallByName target, member, VbLet, code
-End Sub
 
 ' A formula stores the add-in's path, which differs from one computer to the next.
 Private Sub AdoptFormulas(ByVal book As Workbook)
@@ -55,7 +76,7 @@ End Sub
 
 Public Sub XlrRefresh()
     If ActiveWorkbook Is Nothing Then Exit Sub
-    XlrTryAfresh
+    XlrForgetServer
     AdoptFormulas ActiveWorkbook
     XlrRecalculateAll
 End Sub

@@ -1,14 +1,13 @@
 Option Explicit
 Option Private Module
 
-' A template works on itself. It asks the server, and failing that goes through the add-in, if that is loaded.
-
-Public Const XLR_BRIDGES As String = "server xlwings"
+' A template works on itself. It reaches xlwings through the add-in, if that is loaded.
 
 Private Const ADD_IN As String = "xlrisk.xlam"
 
+' Through Application, since the plain name is lost in a file that LibreOffice has saved.
 Public Function XlrUsersBook() As Workbook
-    Set XlrUsersBook = ThisWorkbook
+    Set XlrUsersBook = Application.ThisWorkbook
 End Function
 
 ' Application.Run would look for the file if it were not loaded.
@@ -27,6 +26,6 @@ Failed:
 End Function
 
 Public Sub XlrRefresh()
-    XlrTryAfresh
+    XlrForgetServer
     XlrRecalculateAll
 End Sub

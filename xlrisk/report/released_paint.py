@@ -1,0 +1,30 @@
+"""The steps for the painter in released workbooks, which sets every part of a style on one range at a time."""
+
+from collections.abc import Iterator, Sequence
+
+from xlrisk.report import styles
+from xlrisk.report.layout import Area, Page
+from xlrisk.report.paint import ALIGNMENT, Step, page_steps, range_of, rectangles, vba_color, whole
+from xlrisk.report.styles import Style
+from xlrisk.tables.cells import Cell, address
+
+
+def _style_step(area: Area, style: Style) -> Step:
+    font: list[Cell] = [style.size, style.bold, style.italic, vba_color(style.color)]
+    placing: list[Cell] = [ALIGNMENT[style.align], ALIGNMENT[style.vertical], style.wrap, style.indent]
+    rules = vba_color(style.rule_below), vba_color(style.rule_left)
+    number_format = style.number_format.removeprefix("General")
+    return ["style", range_of(area), *font, vba_color(style.fill), number_format, *placing, *rules]
+
+
+def released_looks(page: Page) -> Iterator[Step]:
+    yield ["font", whole(page), styles.FONT]
+    placed = rectangles({at: style for at, (_, style) in page.cells.items()})
+    yield from (_style_step(area, style) for style, areas in placed.items() for area in areas)
+    yield from (("width", address(0, column), size) for column, size in enumerate(page.widths))
+    heights = rectangles({(row, 0): height for row, height in enumerate(page.heights)})
+    yield from (("height", range_of(area), size) for size, areas in heights.items() for area in areas)
+
+
+def released_steps(pages: Sequence[Page], date1904: bool = False) -> list[Step]:
+    return page_steps(pages, date1904, released_looks)
