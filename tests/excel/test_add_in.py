@@ -105,7 +105,7 @@ def test_the_command_that_starts_python_owes_nothing_to_the_open_workbook(monkey
     assert '""C:\\my env\\pythonw.exe" -P -B -c' in command
     assert 'prepare_sys_path(\\"false;' in command
     assert not re.search("sharepoint|returns|other.exe", command)
-    assert command == dll.command({"INTERPRETER_WIN": "C:\\my env\\pythonw.exe"}, "C:\\XLSTART\\xlrisk.xlam")
+    assert command == dll.command({"INTERPRETER_WIN": "C:\\my env\\pythonw.exe"}, add_in.vba_get("FullName"))
 
 
 @every_file

@@ -43,8 +43,9 @@ def test_a_formula_and_a_run_reach_the_server_that_install_started():
     assert [row[0], row[4]] == exactly(["Año Δ 中", 110 / 990])
 
 
-def test_a_port_that_never_answers_is_given_up(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as silent:
-        (tmp_path / "server.txt").write_text(f"{silent.getsockname()[1]} {'a' * 43}", "ascii")
+def test_a_killed_servers_file_gives_advice(tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        (tmp_path / "server.txt").write_text(f"{closed.getsockname()[1]} {'a' * 43}", "ascii")
         result = host.Excel(template=True, add_in=False, server_home=tmp_path).enter("A1", "=XLR_CAR(banks!A:R)")
     assert "does not answer" in result[1][0]

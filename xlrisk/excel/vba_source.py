@@ -1,5 +1,6 @@
 """The VBA modules of templates and add-in: those in vba/, and those that follow from the catalogues."""
 
+import re
 from collections.abc import Sequence
 from importlib.resources import files
 
@@ -12,11 +13,20 @@ from xlrisk.server.answers import ROOM
 from xlrisk.server.wire import escape
 from xlrisk.version import FORMAT_VERSION
 
+# LibreOffice's keywords, and the wrapper's own variable. One as a parameter's name would silently blank every macro.
+_RESERVED = re.compile(
+    "access|alias|and|any|append|as|base|binary|blocks|boolean|byref|byte|byval|call|case|close|compare|compatible|"
+    "const|currency|date|declare|dim|do|double|each|else|end|enum|eqv|erase|error|exit|explicit|for|function|get|"
+    "global|goto|if|imp|in|input|integer|is|let|lib|like|line|local|lock|long|loop|mod|name|new|next|not|object|on|"
+    "open|option|optional|or|output|preserve|print|private|property|public|random|read|rem|resume|return|select|set|"
+    "shared|single|static|step|stop|string|sub|system|text|then|to|type|until|variant|while|with|write|xor"
+)
+
 
 def _wrapper(function: Function) -> str:
     """Every argument is Optional to VBA, so that Python can name one that is missing."""
-    names = [argument.name for argument in function.arguments]
-    parameters = ", ".join(f"Optional {name} As Variant" for name in names)
+    names = {each.name: each.name + "_" * bool(_RESERVED.fullmatch(each.name)) for each in function.arguments}
+    parameters = ", ".join(f"Optional {parameter} As Variant" for parameter in names.values())
     return "\n".join(
         [
             f"Public Function {function.name}({parameters}) As Variant",
@@ -24,7 +34,7 @@ def _wrapper(function: Function) -> str:
             "    On Error GoTo NoResult",
             "    XlrRefuseInWizard",
             f'    blocks = XlrBlock("{ROOM}", XlrRoom())',
-            *(f'    blocks = blocks & XlrBlock("{name}", {name})' for name in names),
+            *(f'    blocks = blocks & XlrBlock("{name}", {parameter})' for name, parameter in names.items()),
             f'    {function.name} = XlrResult(XlrAsk("/functions/{function.name}", blocks))',
             "    Exit Function",
             "NoResult:",
@@ -88,6 +98,7 @@ def _restoring(buttons: Sequence[commands.Command]) -> str:
     return (
         "Public Function XlrKeepButtons(ByVal rowNumber As Long) As String\n"
         f"    XlrRestoreButtons rowNumber, Array({labels}), Array({macros})\n"
+        '    XlrKeepButtons = ""\n'
         "End Function\n"
     )
 
