@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 import xlrd
 
+from xlrisk.errors import warn
 from xlrisk.tables.cells import ErrorCell, column_index
 
 _NO_RESULT = ErrorCell("a formula with no stored result; open the workbook, calculate it and save it")
@@ -61,6 +62,13 @@ def _quick_xlsx(package: zipfile.ZipFile, part: str) -> Scan | None:
     return scan
 
 
+def _may_be_stale(book: ElementTree.Element) -> bool:
+    """Even in manual mode Excel calculates before saving, unless it is told not to or is interrupted."""
+    settings = next((entry.attrib for entry in book.iterfind("{*}calcPr")), {})
+    skipped = settings.get("calcOnSave") if settings.get("calcMode") == "manual" else None
+    return bool({skipped, settings.get("calcCompleted")} & {"0", "false"})
+
+
 def _xlsx(package: zipfile.ZipFile, book_part: str, name: str) -> Scan:
     book = ElementTree.fromstring(package.read(book_part))
     sheet = {sheet.get("name"): sheet for sheet in book.iterfind(".//{*}sheet")}[name]
@@ -69,9 +77,12 @@ def _xlsx(package: zipfile.ZipFile, book_part: str, name: str) -> Scan:
         return quick
     # Programs that cannot calculate store 0 for each formula, and ask for a calculation on opening.
     uncalculated = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in book.iterfind("{*}calcPr"))
-    scan, row = Scan(), -1
+    scan, row, doubtful = Scan(), -1, _may_be_stale(book)
     with package.open(part) as xml:
         for _, element in ElementTree.iterparse(xml):
+            if doubtful and element.tag.endswith("}f"):
+                doubtful = False
+                warn(f"The formulas on {name} may hold old figures, as the workbook was saved without calculating.")
             if not element.tag.endswith("}row"):
                 continue
             row, column, space = int(element.get("r", row + 2)) - 1, -1, element.tag[:-3]
