@@ -19,6 +19,8 @@ _NAMES = (
     "market",
     "frailty",
     "network",
+    "liquidity",
+    "soundness",
     "banks",
     "assessment",
 )

@@ -38,7 +38,10 @@ def _fields() -> dict[str, Field]:
 
 
 FIELDS = _fields()
-_RATIOS = re.compile(r".*ratio|minimum.*|car|coverage|buffer|roa|pd|lgd|capitaltoassets|creditgrowth")
+_RATIOS = re.compile(
+    r".*ratio|minimum.*|car|coverage|buffer|roa|pd|lgd|capitaltoassets|creditgrowth"
+    r"|roe|lcr|nsfr|.+to(?:assets|capital|income|margin|deposits|shortterm)|loanconcentration|fxloanshare"
+)
 _BY_KEY = {word_key(name): each for name, each in FIELDS.items()}
 _FIGURES = [name for name, each in FIELDS.items() if each.figure]
 

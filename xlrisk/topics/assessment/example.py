@@ -13,9 +13,11 @@ from xlrisk.topics.assessment.report import prepare
 from xlrisk.topics.banks.example import DESCRIPTION, gross_loans, npl_ratio, records
 from xlrisk.topics.frailty import example as frailty_example
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
+from xlrisk.topics.liquidity import example as liquidity_example
 from xlrisk.topics.market import example as market_example
 from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
+from xlrisk.topics.soundness import example as soundness_example
 from xlrisk.topics.stress_test import STRESS_TEST
 from xlrisk.topics.stress_test import example as stress_example
 
@@ -78,7 +80,8 @@ def _cascades(banks: list[_Bank], claims: Rows) -> dict[str, Rows]:
 def tables() -> dict[str, Rows]:
     """The input sheets by name, each with its header row."""
     stress, banks = stress_example.tables(), records()
-    return stress | _market(banks) | _frailty(banks) | _cascades(banks, stress["Interbank"])
+    drawn = _market(banks) | _frailty(banks) | _cascades(banks, stress["Interbank"])
+    return stress | drawn | liquidity_example.tables() | soundness_example.tables()
 
 
 def _last_quarter() -> Grid:

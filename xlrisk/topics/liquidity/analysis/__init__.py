@@ -1,0 +1,1 @@
+"""From checked tables to results by bank, for formulas and report alike."""

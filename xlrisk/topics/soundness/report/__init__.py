@@ -1,0 +1,94 @@
+"""The result sheets of the soundness indicators, the early-warning rating and the credit gap."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+import pandas as pd
+
+from xlrisk.errors import MissingDataError, warn
+from xlrisk.exercises.draft import Draft
+from xlrisk.exercises.leftovers import example_figures, is_example
+from xlrisk.exercises.spec import Inputs, bank_column
+from xlrisk.functions.given import GivenTables
+from xlrisk.report.content import Block, Report, Sheet
+from xlrisk.tables.table import EmptyTableError
+from xlrisk.topics.banks.example import NAMES
+from xlrisk.topics.soundness import example
+from xlrisk.topics.soundness.analysis import CreditGap, Indicators, credit_gap, ratings
+from xlrisk.topics.soundness.inputs import SoundnessAssumptions
+from xlrisk.topics.soundness.inputs.accounts import read_accounts
+from xlrisk.topics.soundness.inputs.thresholds import Rule, read_thresholds
+from xlrisk.topics.soundness.report import credit, indicators, rating
+
+
+class Results(GivenTables):
+    """A part that has not been run is None."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__(inputs.tables, inputs.lacking)
+        self.assumptions = SoundnessAssumptions.read(inputs.tables.get("assumptions"))
+        self.indicators: Indicators | None = None
+        self.rated: tuple[pd.DataFrame, list[Rule]] | None = None
+        self.gap: CreditGap | None = None
+        self._fictional: dict[str, bool] = {}
+        if banks := inputs.tables.get("banks"):
+            with suppress(EmptyTableError):
+                self._fictional["banks"] = is_example(bank_column(banks), NAMES, banks.source)
+        if (series := inputs.tables.get("series")) and len(series.filled) > 4:
+            self._fictional["series"] = bool(example_figures(series, example.tables()["Credit to GDP"]))
+
+    def _refuse_leftover(self, table: str) -> None:
+        if self._fictional.get(table) and not all(self._fictional.values()):
+            raise MissingDataError(f"{self.table(table).source} still holds the fictional example's figures")
+
+    def _indicators(self) -> None:
+        self._refuse_leftover("banks")
+        self.indicators = Indicators(read_accounts(self.table("banks")))
+
+    def _rating(self) -> None:
+        rules = read_thresholds(grid := self.table("thresholds"))
+        if self.indicators is None:
+            raise MissingDataError("It needs the indicators")
+        if not self._fictional["banks"] and grid.ends_with(example.THRESHOLDS):
+            warn(f"{grid.source} still has the example's thresholds and weights, which were used. Set your own.")
+        self.rated = ratings(self.indicators, rules, grid.source), rules
+
+    def _gap(self) -> None:
+        self._refuse_leftover("series")
+        self.gap = credit_gap(self.table("series"), self.assumptions.smoothing, self.assumptions.written_as)
+
+    def parts(self) -> Iterator[tuple[str, Callable[[], object]]]:
+        yield "Indicators", self._indicators
+        yield "Early-warning rating", self._rating
+        yield "Credit gap", self._gap
+
+
+def build(inputs: Inputs) -> Report:
+    results, not_run = Results(inputs), {}
+    for name, part in results.parts():
+        try:
+            part()
+        except MissingDataError as error:
+            not_run[name] = " ".join(str(error).splitlines())
+    found, gap = results.indicators, results.gap
+    if not (found or gap):
+        raise MissingDataError("\n".join(f"{name}: {reason}" for name, reason in not_run.items()))
+    banks = int((found.banks["date"] == found.dates[-1]).sum()) if found else 0
+    draft = Draft("Soundness", inputs.title, results.assumptions, banks, not_run)
+    findings, overview, sheets, method = list[str](), list[Block](), list[Sheet](), list[str]()
+    if found:
+        findings += indicators.findings(found)
+        overview.append(indicators.by_group(found))
+        sheets += indicators.sheets(draft, found)
+        method.append(indicators.METHOD)
+        indicators.rank(draft, found)
+    if found and results.rated:
+        findings.append(rating.finding(found, *results.rated))
+        sheets.append(rating.sheet(draft, found, *results.rated))
+        method.append(rating.METHOD)
+        rating.rank(draft, found, results.rated[0])
+    if gap:
+        findings.append(credit.finding(gap))
+        sheets.append(credit.sheet(gap))
+        method.append(credit.METHOD)
+    return draft.finish(findings, overview, sheets, method, inputs.warnings)
