@@ -54,6 +54,8 @@ class Figures:
     """`method` is the exercise in a word or two, and `unit` that of its amounts.
 
     below_after_a_shock: how many banks are below the minimum after any single shock, compared as a scenario or not.
+    caveats: a few words each, for every sheet that shows these figures.
+    breach_note: what a breach is, where banks have other hurdles than `minimum`, which is then the system's.
     """
 
     method: str
@@ -63,3 +65,5 @@ class Figures:
     scenarios: tuple[Scenario, ...] = ()
     minimum: float = 0.0
     below_after_a_shock: int = 0
+    caveats: tuple[str, ...] = ()
+    breach_note: str = ""

@@ -6,6 +6,7 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from xlrisk.models.sensitivity import DEFAULT_RATES
+from xlrisk.models.sensitivity.banks import HURDLES
 from xlrisk.tables.cells import Cell, Rows
 from xlrisk.topics.banks.inputs.classes import FIVE_CLASSES
 
@@ -15,6 +16,8 @@ DESCRIPTION: dict[str, Cell] = {
     "unit": "LCU million",
     "gdp": 182_000.0,
 }
+# The live formulas refuse a blank, and read 0 as no hurdle
+NO_HURDLES: dict[str, Cell] = dict.fromkeys(HURDLES[1:], 0.0)
 _SEED = 2012
 
 
@@ -126,10 +129,10 @@ def tables() -> dict[str, Rows]:
         "Gaps": [["bank", "0-3m", "3-6m", "6-12m", "1-5y", "over 5y"]],
         "Interbank": [["lender \\ borrower", *NAMES]],
         "Bank history": _history(draw, banks),
-        "Rates": [["class", "rate"]],
+        "Rates": [["class", "rate", "npl"]],
     }
     for name, rate in DEFAULT_RATES.items():
-        sheets["Rates"].append([name, rate])
+        sheets["Rates"].append([name, rate, "no" if name == "performing" else "yes"])
     for profile, bank in zip(_PROFILES, banks, strict=True):
         name = profile.name
         sheets["Banks"].append([name, profile.group, *bank.values()])

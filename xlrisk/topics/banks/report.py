@@ -4,23 +4,54 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.sensitivity import Position
-from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table, Value
+from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table, Value
 from xlrisk.report.public import Public, PublicText
-from xlrisk.topics.banks.analysis.results import BankResults
+from xlrisk.topics.banks.analysis.results import CREDIT, SOLVENCY, BankResults
 
 # A column, its values for the banks and the system, and which of them are breaches
 Figures = tuple[Column, Sequence[Value], Sequence[bool]]
 
 
+RATIOS = {"car": "CAR", "tier1_ratio": "Tier 1 ratio", "cet1_ratio": "CET1 ratio", "leverage_ratio": "Leverage ratio"}
+
+
+def has_one_hurdle(results: BankResults) -> bool:
+    """Whether the assumption `minimum`, on the CAR, is all that any bank must meet."""
+    levels = results.reported.position.minimums()
+    return bool((levels.pop("car") == results.assumptions.minimum).all() and np.isnan(list(levels.values())).all())
+
+
+def hurdles(results: BankResults) -> str:
+    """'CAR 8% and CET1 ratio 4.5% to 6%'"""
+    spans = []
+    for name, levels in results.reported.position.minimums().items():
+        if len(given := levels[~np.isnan(levels)]):
+            spans.append(f"{RATIOS[name]} {' to '.join(dict.fromkeys(map(percent, (given.min(), given.max()))))}")
+    return listing(spans)
+
+
+def the_minimum(results: BankResults) -> str:
+    """What a bank may be below."""
+    if has_one_hurdle(results):
+        return f"the minimum of {percent(results.assumptions.minimum)}"
+    return f"a minimum ({hurdles(results)})"
+
+
+def caveats(results: BankResults) -> list[str]:
+    """What must be said wherever these figures show."""
+    return [f"{counted(results.left_out, 'bank')} left out"] * bool(results.left_out) + results.stand_ins
+
+
 def scope(results: BankResults, amounts: bool = False) -> str:
     """A sheet's subtitle: which banks, when, and in what unit."""
     given = results.assumptions
-    parts = [counted(len(results.system.banks.names), "bank")]
+    parts = [counted(len(results.system.names), "bank"), *caveats(results)]
     parts += [f"data as of {given.as_of}"] if given.as_of else []
-    parts += [f"minimum CAR {percent(given.minimum)}"]
+    parts += [f"minimum {hurdles(results)}"] if results.system.has_capital else []
     parts += [f"amounts in {given.unit or 'the unit of the input'}"] if amounts else []
     return " · ".join(parts)
 
@@ -28,18 +59,28 @@ def scope(results: BankResults, amounts: bool = False) -> str:
 def public(results: BankResults) -> Public:
     """The mark of a table on the whole system and its peer groups."""
     sizes = {name: int(members.sum()) for name, members in results.groups.items()}
-    return Public(len(results.system.banks.names), sizes)
+    return Public(len(results.system.names), sizes)
 
 
 def breach_note(results: BankResults) -> str:
-    return (
-        f"Bold on red: the capital adequacy ratio (CAR) is below the minimum of {percent(results.assumptions.minimum)}."
-    )
+    if has_one_hurdle(results):
+        return f"Bold on red: the capital adequacy ratio (CAR) is below {the_minimum(results)}."
+    return "Bold on red: below one of its minimums, which need not be that of the capital adequacy ratio (CAR)."
+
+
+def chart_minimum(results: BankResults) -> float:
+    """The system's minimum CAR: the banks' own, weighted by risk-weighted assets."""
+    return round(float(results.reported.position.system().hurdle("minimum")[0]), 8 if has_one_hurdle(results) else 4)
 
 
 def car_chart(results: BankResults, title: str, table: Table, series: Sequence[int]) -> Chart:
-    minimum = results.system.rules.minimum
-    return Chart(title, f"CAR; bars start at the minimum of {percent(minimum)}", "bar", table, series, minimum)
+    minimum, whose = chart_minimum(results), "the" if has_one_hurdle(results) else "the system's"
+    return Chart(title, f"CAR; bars start at {whose} minimum of {percent(minimum)}", "bar", table, series, minimum)
+
+
+def without_results(results: BankResults, name: str, title: str) -> Sheet:
+    """In place of a sheet on capital for which there is no data."""
+    return Sheet(name, title, scope(results), not_run(results, [SOLVENCY, CREDIT]))
 
 
 def below_minimum(results: BankResults, position: Position) -> Flags:
@@ -71,7 +112,7 @@ def not_run(results: BankResults, tests: Sequence[str]) -> list[Block]:
 
 
 def by_bank(results: BankResults, columns: Sequence[Figures], notes: Sequence[str]) -> Table:
-    names = [*results.system.banks.names, SYSTEM]
+    names = [*results.system.names, SYSTEM]
     rows = [
         Row(
             [name, *(values[at] for _, values, _ in columns)],
@@ -91,6 +132,13 @@ def car_figures(results: BankResults, column: Column, position: Position) -> Fig
     levels = (position, position.system())
     breaches = np.concatenate([below_minimum(results, level) for level in levels])
     return figures(column, np.concatenate([level.car for level in levels]), breaches)
+
+
+def ratio_figures(column: Column, position: Position, name: str) -> Figures:
+    """One of `RATIOS`, marked where it is below its own minimum."""
+    levels = (position, position.system())
+    breaches = np.concatenate([level.needs()[name] > 0 for level in levels])
+    return figures(column, np.concatenate([level.ratios[name] for level in levels]), breaches)
 
 
 def is_short(blocks: Sequence[Block]) -> bool:

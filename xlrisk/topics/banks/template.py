@@ -1,13 +1,11 @@
 """The input sheets of the banks' tables."""
 
 from xlrisk.exercises.template import InputSheet
-from xlrisk.models.sensitivity import CLASSES
 from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Number
 
 _KINDS = {
-    **dict.fromkeys(("group", "borrower", "date"), TEXT),
+    **dict.fromkeys(("group", "borrower", "date", "class"), TEXT),
     **dict.fromkeys(("capital", "tier1", "fx_position"), SIGNED_AMOUNT),
-    "class": Choice("", CLASSES),
     "scale": Number(),
     "roa": Number(-1, 1, fraction=True),
 }
@@ -15,9 +13,8 @@ _KINDS = {
 BANKS_SHEET = InputSheet(
     "Banks",
     "Balance sheets",
-    "Needed: bank, capital, rwa (or car), provisions, and the five loan classes (or just loans and npl). Columns "
-    "are found by name.",
-    "The rest is optional. fx_position is the net long position; duration is the bonds' modified duration in years.",
+    "Only bank is required. Solvency takes capital and rwa; credit risk, the classes on Rates, or loans and npl.",
+    "You may add cet1, leverage_exposure, minimum, buffer, collateral and equity. fx_position is net long.",
     AMOUNT,
     _KINDS,
 )
@@ -75,10 +72,10 @@ HISTORY_SHEET = InputSheet(
 RATES_SHEET = InputSheet(
     "Rates",
     "Provisioning rates",
-    "The provision required on each loan class.",
-    "npl is for loans not divided into classes.",
+    "The provision on each loan class. List your own, best first, and give each a column on Banks.",
+    "The column npl says which classes grow when NPLs rise. The row npl is for loans not divided into classes.",
     SHARE,
-    _KINDS,
+    {**_KINDS, "npl": Choice("", ("yes", "no"))},
 )
 MAPPING_SHEET = InputSheet(
     "Mapping",

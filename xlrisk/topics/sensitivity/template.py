@@ -2,6 +2,7 @@
 
 from xlrisk.exercises.template import HEIGHT, Call, InputSheet, LiveOverview, LiveTable
 from xlrisk.tables.values import TEXT, Number
+from xlrisk.topics.banks.inputs.arguments import LATER_RULES
 from xlrisk.topics.sensitivity.functions import FUNCTIONS
 from xlrisk.topics.sensitivity.inputs.scenarios import SCENARIO_SHOCK
 
@@ -28,6 +29,7 @@ _ARGUMENTS = {
     "minimum": "minimum",
     "rwa_effect": "rwa_effect",
     "use_surplus": "use_surplus",
+    **{each.name: each.name for each in LATER_RULES},
     "threshold": "failure_threshold",
     "rows": str(HEIGHT),
 }
@@ -57,7 +59,7 @@ LIVE_SHEETS = (
     LiveOverview(
         "Live CAR",
         "Capital adequacy ratio under each test",
-        "It follows the input sheets and assumptions. Bold on red: below the minimum. A test with an error is blank.",
+        "Bold on red: below the assumption minimum; Run marks other hurdles too. A test with an error is blank.",
         "car",
         "minimum",
         {"sector": ("Sectors", 0, 1), "scenario": ("Scenarios", 1, 0)},

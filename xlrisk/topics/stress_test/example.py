@@ -13,4 +13,6 @@ def tables() -> dict[str, Rows]:
     """The input sheets by name, each with its header row."""
     sheets = banks.tables() | {"Scenarios": deepcopy(SCENARIO_ROWS)}
     sheets |= macro.tables({bank["bank"]: banks.npl_ratio(bank) for bank in banks.records()})
-    return sheets | {"Assumptions": StressTestAssumptions.sheet_rows(**banks.DESCRIPTION, **macro.ASSUMED)}
+    return sheets | {
+        "Assumptions": StressTestAssumptions.sheet_rows(**banks.DESCRIPTION, **banks.NO_HURDLES, **macro.ASSUMED)
+    }

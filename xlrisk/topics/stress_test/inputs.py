@@ -6,7 +6,7 @@ from contextlib import suppress
 from xlrisk.errors import InputError
 from xlrisk.exercises.assumptions import assume
 from xlrisk.tables.cells import Grid
-from xlrisk.tables.values import Flag
+from xlrisk.tables.values import TEXT, Flag
 from xlrisk.topics.banks.inputs.assumptions import PeerGroupAssumptions
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
@@ -34,6 +34,9 @@ SHEETS = {
 class StressTestAssumptions(MacroAssumptions, PeerGroupAssumptions, SensitivityAssumptions):
     leave_out_bad_banks: bool = assume(
         "Whether to go on without a few banks whose rows are bad. The report names them.", Flag(), False
+    )
+    stand_ins: str | None = assume(
+        'The columns of Banks that hold estimates, such as "rwa and npl". Every sheet then says so.', TEXT
     )
 
 

@@ -178,4 +178,5 @@ class Standings:
         """A sheet's subtitle."""
         dates = [f"{source.as_of} ({source.method.lower()})" for source in self.figures if source.as_of]
         parts = [counted(len(self.banks), "bank"), counted(len(self.ranked), "ranked measure")]
+        parts += [f"{source.method.lower()}: {', '.join(source.caveats)}" for source in self.figures if source.caveats]
         return " · ".join(parts + [f"data as of {listing(dates)}"] * bool(dates))

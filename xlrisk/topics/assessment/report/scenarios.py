@@ -24,12 +24,14 @@ def _need_header(source: Figures) -> str:
 
 
 def _breach_note(source: Figures) -> str:
-    return f"Bold on red: the capital adequacy ratio (CAR) is below the minimum of {percent(source.minimum)}."
+    usual = f"Bold on red: the capital adequacy ratio (CAR) is below the minimum of {percent(source.minimum)}."
+    return source.breach_note or usual
 
 
 def _with_chart(source: Figures, table: Table) -> list[Block]:
     """An undefined ratio has no bar."""
-    axis = f"CAR; bars start at the minimum of {percent(source.minimum)}"
+    whose = "the system's" if source.breach_note else "the"
+    axis = f"CAR; bars start at {whose} minimum of {percent(source.minimum)}"
     is_drawn = not any(isinstance(row.values[1], str) for row in table.rows)
     return [
         table,
@@ -109,7 +111,7 @@ def _blocks(source: Figures) -> list[Block]:
 
 
 def sheet(standings: Standings) -> Sheet:
-    lacking = Paragraph("Not run. The scenarios are those of the stress test, which needs the sheet Banks.", "alert")
+    lacking = Paragraph("Not run. The scenarios are those of the stress test, which needs data for a shock.", "alert")
     blocks = _blocks(standings.with_scenarios) if standings.with_scenarios else [lacking]
     return Sheet(
         "Scenarios compared", "Scenario beside scenario", standings.scope, blocks, one_page=standings.fits_a_page

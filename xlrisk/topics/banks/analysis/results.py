@@ -1,20 +1,23 @@
 """The results that every test on the register of banks adds to."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, warn
 from xlrisk.exercises.wording import percent
+from xlrisk.lazy import lazy
 from xlrisk.models.arrays import SYSTEM, Flags
 from xlrisk.models.sensitivity import Position, reported
 from xlrisk.models.sensitivity.distribution import peer_groups, size_labels
 from xlrisk.progress import advance
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.assumptions import BankAssumptions, PeerGroupAssumptions
+from xlrisk.topics.banks.inputs.register import Equity, read_equity
 
+SOLVENCY, CREDIT, EQUITY = "Solvency tests", "Credit risk", "Equity to assets"
 SENSITIVITY, SCENARIO = "A. Sensitivity analysis", "B. Scenario analysis"
 
 
@@ -39,20 +42,39 @@ class BankResults:
     group_note: str = ""
     tests: list[Outcome] = field(default_factory=list)
     not_run: dict[str, str] = field(default_factory=dict)
+    equity: Equity | None = None
+    declared_stand_ins: list[str] = field(default_factory=list)
+    left_out: int = 0
 
-    def __post_init__(self) -> None:
+    @property
+    def stand_ins(self) -> list[str]:
+        return [*(self.system.stand_ins if self.system.has_capital else ()), *self.declared_stand_ins]
+
+    @lazy
+    def reported(self) -> Outcome:
+        label = "With stand-ins" if self.stand_ins else "Reported"
+        return Outcome(label, reported(self.system.banks, self.system.rules))
+
+    @lazy
+    def adjusted(self) -> Outcome:
+        """Where every shock starts: `reported` itself, if loans or provisions are not known."""
+        if self.system.banks.provisions is None:
+            return self.reported
         note = "Any shortage of provisions is deducted. Every shock starts from here."
-        self.reported = Outcome("Reported", reported(self.system.banks, self.system.rules))
-        self.adjusted = Outcome("Adjusted for under-provisioning", self.system.baseline, note)
+        return Outcome("Adjusted for under-provisioning", self.system.baseline, note)
+
+    @property
+    def before_shocks(self) -> list[Outcome]:
+        return list(dict.fromkeys([self.reported, self.adjusted]))
 
     @property
     def outcomes(self) -> list[Outcome]:
-        return [self.reported, self.adjusted, *self.tests]
+        return [*self.before_shocks, *self.tests]
 
     @property
     def pools(self) -> list[tuple[str, Flags]]:
         """The system, then the peer groups."""
-        return [(SYSTEM, np.ones(self.system.banks.shape, dtype=bool)), *self.groups.items()]
+        return [(SYSTEM, np.ones(len(self.system.names), dtype=bool)), *self.groups.items()]
 
     @contextmanager
     def attempt(self, test: str) -> Iterator[None]:
@@ -86,7 +108,15 @@ def form_groups(results: BankResults, given: PeerGroupAssumptions) -> None:
         results.not_run["Peer groups"] = f'{system.table("banks").source} has no column "group" or "total_assets".'
 
 
+def add_equity(results: BankResults) -> None:
+    """It is missed only where there is no other measure of capital."""
+    with suppress(MissingDataError) if results.system.has_capital else results.attempt(EQUITY):
+        results.equity = read_equity(results.system.table("banks"))
+
+
 def check_gdp(results: BankResults) -> None:
+    if not results.system.has_capital:
+        return
     gdp, banks = results.assumptions.gdp, results.system.banks
     if gdp is None:
         results.not_run["Recapitalisation in % of GDP"] = 'The assumptions have no "gdp".'

@@ -56,9 +56,9 @@ USE_SURPLUS = Argument(
 )
 RULES = (RATES, MINIMUM, RWA_EFFECT, USE_SURPLUS)
 
-MINIMUM_TIER1 = Argument("minimum_tier1", "The minimum Tier 1 ratio, if there is one.", HURDLE)
-MINIMUM_CET1 = Argument("minimum_cet1", "The minimum common equity Tier 1 (CET1) ratio, if there is one.", HURDLE)
-MINIMUM_LEVERAGE = Argument("minimum_leverage", "The minimum of Tier 1 over the leverage exposure, if any.", HURDLE)
+MINIMUM_TIER1 = Argument("minimum_tier1", "The minimum Tier 1 ratio; 0 for none.", HURDLE)
+MINIMUM_CET1 = Argument("minimum_cet1", "The minimum common equity Tier 1 (CET1) ratio; 0 for none.", HURDLE)
+MINIMUM_LEVERAGE = Argument("minimum_leverage", "The minimum of Tier 1 over the leverage exposure; 0 for none.", HURDLE)
 BUFFER = Argument("buffer", "A buffer on top of the risk-based minimums. Falling into it is no shortfall.", HURDLE)
 COLLATERAL_HAIRCUT = Argument(
     "collateral_haircut", "The share of the column collateral that does not count against NPLs.", SHARE, 1.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrisk.errors import MissingDataError, listing, nearest, warn
+from xlrisk.errors import InputError, MissingDataError, listing, nearest, warn
 from xlrisk.models.arrays import ROUNDING, Floats
 from xlrisk.models.sensitivity import CLASSES, LoanClasses
 from xlrisk.tables.table import Table
@@ -86,8 +86,9 @@ def read_provisions(table: Table, loans: dict[str, Floats], classes: LoanClasses
     if table.has("provisions"):
         return table.numbers("provisions", AMOUNT)
     if not table.has("coverage"):
-        if not table.has_header("provisions") and nearest("provisions", list(table.headers.values()), cutoff=0.85):
-            table.column("provisions")  # which names the header that is nearly right
+        match = nearest("provisions", list(table.headers.values()), cutoff=0.85)
+        if match and not table.has_header("provisions"):
+            raise InputError(f'{table.grid.source} has no column "provisions" (is it "{match}"?)')
         return None
     npl = loans.get("npl")
     if npl is None and (npl := _stated_npl(table, np.sum(list(loans.values()), axis=0))) is None:

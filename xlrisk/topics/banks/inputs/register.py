@@ -1,6 +1,7 @@
 """The table of banks. Only their names are required: what lacks a column raises a `MissingDataError`."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,14 +64,21 @@ def read_banks(grid: Grid, classes: LoanClasses = STANDARD) -> Banks:
     return banks
 
 
-def read_equity(grid: Grid) -> tuple[str, Floats, Floats]:
-    """The column that is used, equity or else capital; its amounts; and total assets."""
+class Equity(NamedTuple):
+    """`title` names the ratio after the column that is used: equity, or else capital."""
+
+    title: str
+    amounts: Floats
+    assets: Floats
+
+
+def read_equity(grid: Grid) -> Equity:
     assets = read_total_assets(grid)
     with Table(grid, "bank") as table:
         name = next(filter(table.has, ("equity", "capital")), None)
         if name is None or assets is None:
             raise MissingDataError(f'{grid.source} needs the columns "total_assets" and "equity" or "capital"')
-        return name, table.numbers(name, SIGNED_AMOUNT), assets
+        return Equity(f"{name.capitalize()} to assets", table.numbers(name, SIGNED_AMOUNT), assets)
 
 
 def read_columns(grid: Grid, **kinds: Number) -> list[Floats]:

@@ -15,8 +15,9 @@ from xlrisk.models.sensitivity import (
     deposit_run,
     z_scores,
 )
+from xlrisk.models.sensitivity.classes import STANDARD
 from xlrisk.report.public import PublicText
-from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
+from xlrisk.topics.banks.analysis.results import CREDIT, SCENARIO, SOLVENCY, BankResults
 from xlrisk.topics.banks.inputs.history import read_history
 from xlrisk.topics.banks.inputs.register import read_liquidity
 from xlrisk.topics.sensitivity.analysis.scenarios import describe, run_scenario
@@ -40,11 +41,15 @@ class SensitivityResults(BankResults):
 
 
 def _credit(results: SensitivityResults) -> None:
-    system, given, heading = results.system, results.assumptions, "Credit risk"
+    system, given, heading = results.system, results.assumptions, CREDIT
+    classes = system.rules.classes
     rise, share = given.npl_increase, given.downgrade_share
     note = f"Each adverse loan class grows by {percent(rise)}, out of performing loans."
+    if classes != STANDARD:
+        growing = listing((name for name in classes.names[:-1] if name in classes.non_performing), most=12)
+        note = f"Non-performing loans ({growing}) grow by {percent(rise)}, out of the best performing class."
     results.add(heading, f"NPLs rise {percent(rise)}", under(system, shock(system, "npl", rise)), note)
-    note = f"{percent(share)} of performing loans become substandard."
+    note = f"{percent(share)} of performing loans become {classes.substandard}."
     results.add(
         heading, f"{percent(share)} of loans downgraded", under(system, shock(system, "downgrade", share)), note
     )
@@ -65,7 +70,7 @@ def _credit(results: SensitivityResults) -> None:
                 "Sectoral credit risk",
                 f"{percent(share)} loss on {sector}",
                 position,
-                f"{percent(share)} of the sector's loans move from performing to loss.",
+                f"{percent(share)} of the sector's loans move from performing to {classes.loss}.",
             )
             results.add_reverse("sector", sector)
 
@@ -130,8 +135,12 @@ def _scenarios(results: SensitivityResults) -> None:
 
 
 def add_solvency_tests(results: SensitivityResults) -> None:
-    for part in (_credit, _market, _scenarios):
-        part(results)
+    with results.attempt(SOLVENCY):
+        _ = results.system.banks
+        with results.attempt(CREDIT):
+            _credit(results)
+        _market(results)
+        _scenarios(results)
 
 
 def add_liquidity_tests(results: SensitivityResults) -> None:
@@ -140,9 +149,9 @@ def add_liquidity_tests(results: SensitivityResults) -> None:
         sizes = given.run_outflow, given.run_days, given.run_available
         results.run = deposit_run(*read_liquidity(system.table("banks")), *sizes)
     with results.attempt(Z_SCORES):
-        names = np.array(system.banks.names)
-        history = read_history(system.table("history"), system.banks.names)
+        names = np.array(system.names)
+        history = read_history(system.table("history"), system.names)
         members = {group: names[member].tolist() for group, member in results.groups.items()}
         results.z = z_scores(history, given.z_window, given.z_average, members)
-        if absent := sorted(set(system.banks.names) - set(history["bank"])):
+        if absent := sorted(set(system.names) - set(history["bank"])):
             warn(f"{system.table('history').source} has no rows for {listing(absent)}; Z-scores leave them out.")

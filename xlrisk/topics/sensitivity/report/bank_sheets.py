@@ -1,6 +1,7 @@
 """The sheets with a row for each bank."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from xlrisk.models.sensitivity.reverse import ALREADY_BELOW, REACHED
 from xlrisk.report.content import Block, Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.topics.banks import report as parts
-from xlrisk.topics.banks.analysis.results import Outcome
+from xlrisk.topics.banks.analysis.results import CREDIT, SOLVENCY, Outcome
 from xlrisk.topics.sensitivity.analysis.results import DEPOSIT_RUN, Z_SCORES, SensitivityResults
 
 _WEAKEST = 12
@@ -19,63 +20,66 @@ _WEAKEST = 12
 
 def _by_test(
     results: SensitivityResults,
-    name: str,
-    title: str,
     outcomes: Sequence[Outcome],
     kind: Format,
     measure: Callable[[Position], Floats],
     note: str,
-) -> Sheet:
+) -> Table:
     figures = []
     for outcome in outcomes:
         levels = (outcome.position, outcome.position.system())
         breaches = np.concatenate([parts.below_minimum(results, level) for level in levels])
         figures.append(parts.figures(Column(outcome.label, kind), np.concatenate(list(map(measure, levels))), breaches))
-    table = parts.by_bank(results, figures, [f"{parts.breach_note(results)} {note}"])
-    return Sheet(name, title, parts.scope(results, amounts=kind is Format.AMOUNT), [table], landscape=True, long=True)
+    return parts.by_bank(results, figures, [f"{parts.breach_note(results)} {note}"])
 
 
 def capital_ratios(results: SensitivityResults) -> Sheet:
+    name, title = "CAR by bank", "Capital adequacy ratio by bank"
+    if not results.system.has_capital:
+        return parts.without_results(results, name, title)
     note = "The notes on the sheet Capital describe each test."
-    return _by_test(
-        results,
-        "CAR by bank",
-        "Capital adequacy ratio by bank",
-        results.outcomes,
-        Format.PERCENT,
-        lambda position: position.car,
-        note,
-    )
+    tables = [_by_test(results, results.outcomes, Format.PERCENT, lambda position: position.car, note)]
+    for ratio, levels in results.reported.position.minimums().items():
+        if ratio in ("cet1_ratio", "leverage_ratio") or (ratio == "tier1_ratio" and not np.isnan(levels).all()):
+            figures = [
+                parts.ratio_figures(Column(it.label, Format.PERCENT), it.position, ratio) for it in results.outcomes
+            ]
+            table = parts.by_bank(results, figures, ["Bold on red: below the minimum for this ratio."])
+            tables.append(replace(table, title=parts.RATIOS[ratio]))
+    return Sheet(name, title, parts.scope(results), tables, landscape=True, long=True)
 
 
 def losses(results: SensitivityResults) -> Sheet:
+    name, title = "Losses by bank", "Capital loss by bank"
+    if not results.tests:
+        return parts.without_results(results, name, title)
     note = "Each test's loss comes on top of the correction for under-provisioning. A negative loss is a gain."
-    return _by_test(
-        results,
-        "Losses by bank",
-        "Capital loss by bank",
-        results.outcomes[1:],
-        Format.AMOUNT,
-        lambda position: position.capital_loss,
-        note,
-    )
+    table = _by_test(results, results.outcomes[1:], Format.AMOUNT, lambda position: position.capital_loss, note)
+    return Sheet(name, title, parts.scope(results, amounts=True), [table], landscape=True, long=True)
 
 
 def needs(results: SensitivityResults) -> Sheet:
+    name, title = "Needs by bank", "Recapitalisation need by bank"
+    if not results.system.has_capital:
+        return parts.without_results(results, name, title)
     note = "The need is the capital that restores the minimum; the system's is the sum of the banks'."
-    return _by_test(
-        results,
-        "Needs by bank",
-        "Recapitalisation need by bank",
-        results.outcomes,
-        Format.AMOUNT,
-        lambda position: position.shortfall,
-        note,
-    )
+    tables = [_by_test(results, results.outcomes, Format.AMOUNT, lambda position: position.shortfall, note)]
+    further = [(it.label, gap) for it in results.outcomes if (gap := it.position.buffer_shortfall) is not None]
+    if further:
+        figures = [parts.figures(Column(label, Format.AMOUNT), np.append(gap, gap.sum())) for label, gap in further]
+        table = parts.by_bank(results, figures, ["This comes on top of the need above, and is no shortfall."])
+        tables.append(replace(table, title="Capital lacking in the buffer"))
+    return Sheet(name, title, parts.scope(results, amounts=True), tables, landscape=True, long=True)
 
 
 def weakest(results: SensitivityResults) -> Sheet:
+    title = "The banks with the lowest stressed CAR"
+    if not results.tests:
+        return parts.without_results(results, "Weakest banks", title)
     start = results.adjusted.position
+    corrected = " The CAR before shocks is corrected for under-provisioning." * (
+        results.adjusted is not results.reported
+    )
     cars = np.array([test.position.ranking_car for test in results.tests])
     breaches = np.array([test.position.shortfall > 0 for test in results.tests])
     rows = []
@@ -93,12 +97,10 @@ def weakest(results: SensitivityResults) -> Sheet:
     table = Table(
         columns,
         rows,
-        notes=[f"{parts.breach_note(results)} The CAR before shocks is corrected for under-provisioning."],
+        notes=[f"{parts.breach_note(results)}{corrected}"],
     )
     chart = parts.car_chart(results, "The weakest banks, before shocks and in their worst test", table, [1, 2])
-    return Sheet(
-        "Weakest banks", "The banks with the lowest stressed CAR", parts.scope(results), [table, chart], one_page=True
-    )
+    return Sheet("Weakest banks", title, parts.scope(results), [table, chart], one_page=True)
 
 
 def liquidity(results: SensitivityResults) -> Sheet:
@@ -123,7 +125,7 @@ def liquidity(results: SensitivityResults) -> Sheet:
     if results.z:
         by_bank, pools = results.z
         latest = dict(zip(by_bank.names, by_bank.z_score[-1], strict=True))
-        scores = np.array([*(latest.get(name, np.nan) for name in results.system.banks.names), pools.z_score[-1, 0]])
+        scores = np.array([*(latest.get(name, np.nan) for name in results.system.names), pools.z_score[-1, 0]])
         figures.append(parts.figures(Column(pools.dates[-1], Format.DECIMAL, "Z-score"), scores))
     blocks: list[Block] = [parts.by_bank(results, figures, notes)] if figures else []
     blocks += parts.not_run(results, [DEPOSIT_RUN, Z_SCORES])
@@ -162,11 +164,12 @@ def reverse_tests(results: SensitivityResults) -> Sheet:
         outflows = np.append(run.breaking_outflow, run.system().breaking_outflow).tolist()
         values = ["none" if np.isnan(outflow) else outflow for outflow in outflows]
         figures.append((Column("Deposit outflow", Format.PERCENT), values, [False] * len(values)))
+    limit = "a ratio reaches its minimum"
+    if results.system.has_capital and parts.has_one_hurdle(results):
+        limit = f"the CAR reaches {percent(results.system.rules.minimum)}"
     notes = [
-        "Each figure is the size of that shock alone at which the CAR reaches "
-        f"{percent(results.system.rules.minimum)}, "
-        "after the correction for under-provisioning. The deposit outflow is the one that uses up the usable liquid "
-        "assets.",
+        f"Each figure is the size of that shock alone at which {limit}, after the correction for under-provisioning. "
+        "The deposit outflow is the one that uses up the usable liquid assets.",
         '"below": under the minimum before any shock. "none": no size does it, up to all performing loans, all listed '
         "borrowers, all deposits, a change from −100% to +1,000% in foreign currency, or 99 points in interest rates.",
         "The system's figures pool all banks' capital and liquidity, so single banks give way sooner.",
@@ -175,7 +178,7 @@ def reverse_tests(results: SensitivityResults) -> Sheet:
         "Reverse tests",
         "The shock that each bank can bear",
         parts.scope(results),
-        [parts.by_bank(results, figures, notes)],
+        [*[parts.by_bank(results, figures, notes)] * bool(figures), *parts.not_run(results, [SOLVENCY, CREDIT])],
         landscape=True,
         long=True,
     )

@@ -11,6 +11,7 @@ from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, T
 from xlrisk.report.formats import Format
 from xlrisk.report.public import Public, PublicText, are_few, public_wording
 from xlrisk.topics.banks import report as parts
+from xlrisk.topics.banks.analysis.results import SOLVENCY
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.sensitivity.analysis.results import CONTAGION, DEPOSIT_RUN, Z_SCORES, SensitivityResults
 
@@ -53,7 +54,10 @@ def _pool_headers(results: SensitivityResults) -> list[tuple[str, str]]:
 
 
 def capital(results: SensitivityResults) -> Sheet:
-    ratios = ["CAR"] if results.system.banks.tier1 is None else ["CAR", "Tier 1 ratio"]
+    title = "Summary stress test results"
+    if not results.system.has_capital:
+        return parts.without_results(results, "Capital", title)
+    ratios = [parts.RATIOS[name] for name in results.reported.position.terms]
     columns = [Column(ratio, Format.PERCENT, *pool) for pool in _pool_headers(results) for ratio in ratios]
 
     def figures(position: Position) -> tuple[list[Value], set[int]]:
@@ -61,21 +65,23 @@ def capital(results: SensitivityResults) -> Sheet:
         marked = set()
         for name, members in results.pools:
             pool = position.grouped({name: members})
-            marked |= parts.marks(parts.below_minimum(results, pool), first=len(values) + 1)
-            values += [pool.car[0], *([] if pool.tier1_ratio is None else pool.tier1_ratio)]
+            marked |= parts.marks((need[0] > 0 for need in pool.needs().values()), first=len(values) + 1)
+            values += [ratio[0] for ratio in pool.ratios.values()]
         return values, marked
 
+    own = "Bold on red: the ratio is below its minimum, which for a group is the weighted mean of its banks'."
+    breach = parts.breach_note(results) if parts.has_one_hurdle(results) else own
     notes = [
-        f"{parts.breach_note(results)} A group's ratio is its capital over its risk-weighted assets.",
+        f"{breach} A group's ratio is its capital over its risk-weighted assets.",
         results.group_note,
     ]
-    return Sheet(
-        "Capital", "Summary stress test results", parts.scope(results), [_by_test(results, columns, figures, notes)]
-    )
+    return Sheet("Capital", title, parts.scope(results), [_by_test(results, columns, figures, notes)])
 
 
 def distribution(results: SensitivityResults) -> Sheet:
-    system, minimum = results.system, results.system.rules.minimum
+    system, minimum, title = results.system, results.system.rules.minimum, "Distribution of stress test results"
+    if not system.has_capital:
+        return parts.without_results(results, "Distribution", title)
     bounds, has_assets = [results.assumptions.lower_band, minimum], system.total_assets is not None
     bands = by_band(system.baseline.capital, system.baseline.rwa, None, bounds, minimum)["band"]
     columns = [Column(band, Format.COUNT, "Number of banks, by CAR") for band in bands]
@@ -84,6 +90,10 @@ def distribution(results: SensitivityResults) -> Sheet:
     first_need = len(columns) + 1
     columns += [Column("Amount", Format.AMOUNT, "Recapitalisation need")]
     columns += [Column("In % of GDP", Format.FINE_PERCENT, "Recapitalisation need") for _ in parts.of_gdp(results, 0)]
+
+    needs = range(first_need, len(columns) + 1)
+    has_buffer = system.baseline.buffer_shortfall is not None
+    columns += [Column("Banks in their buffer", Format.COUNT)] * has_buffer
 
     def figures(position: Position) -> tuple[list[Value], set[int]]:
         frame, need = (
@@ -95,17 +105,17 @@ def distribution(results: SensitivityResults) -> Sheet:
             *(frame["asset_share"] if has_assets else []),
             need,
             *parts.of_gdp(results, need),
+            *[int(position.is_in_buffer.sum())] * has_buffer,
         ], set()
 
-    note = (
-        f"The recapitalisation need brings every bank back to a CAR of {percent(minimum)}; one bank's excess does not "
-        "offset another's need."
-    )
+    target = f"a CAR of {percent(minimum)}" if parts.has_one_hurdle(results) else "all of its own minimums"
+    note = f"The recapitalisation need brings every bank back to {target}; one bank's excess does not offset "
+    note += "another's need." + " A bank in its buffer meets its minimums, and has no need." * has_buffer
     return Sheet(
         "Distribution",
-        "Distribution of stress test results",
+        title,
         parts.scope(results, amounts=True),
-        [_by_test(results, columns, figures, [note], range(first_need, len(columns) + 1))],
+        [_by_test(results, columns, figures, [note], needs)],
     )
 
 
@@ -171,7 +181,7 @@ def _z_blocks(results: SensitivityResults, by_bank: ZScores, scores: ZScores) ->
         f"Z = (ROA + capital / assets) / standard deviation of ROA, over {results.assumptions.z_window:g} years. "
         "A lower score means a higher risk of default. Each group is treated as one bank."
     )
-    counted_in, banks = np.isfinite(by_bank.roa_volatility[list(shown)]), np.array(results.system.banks.names)
+    counted_in, banks = np.isfinite(by_bank.roa_volatility[list(shown)]), np.array(results.system.names)
     sizes = {
         name: (counted_in & np.isin(by_bank.names, banks[members])).sum(axis=1).tolist()
         for name, members in results.pools
@@ -198,7 +208,7 @@ def liquidity(results: SensitivityResults) -> Sheet:
 
 
 def contagion(results: SensitivityResults) -> Sheet:
-    blocks = parts.not_run(results, [CONTAGION])
+    blocks = parts.not_run(results, [SOLVENCY, CONTAGION])
     if result := results.contagion:
         blocks += [Paragraph(ESTIMATED, "alert")] * results.system.claims.is_estimated
         headers = ["Banks failing", "Loss so far", "CAR before", "CAR after", "Capital needed"]

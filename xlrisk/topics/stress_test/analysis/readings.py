@@ -1,17 +1,28 @@
 """The stress test's input as a banking system; each reading of it; and leaving out banks whose rows are bad."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from xlrisk.errors import BadRowsError, InputError, collect_warnings, listing, warn
+from xlrisk.errors import BadRowsError, InputError, MissingDataError, collect_warnings, listing, warn
 from xlrisk.exercises.findings import Readings, examine
 from xlrisk.exercises.spec import Inputs
-from xlrisk.tables.cells import name_key, without_mark
+from xlrisk.models.sensitivity.classes import STANDARD
+from xlrisk.tables.cells import Grid, name_key, without_mark
 from xlrisk.tables.table import Table
 from xlrisk.topics.banks.analysis.system import System
+from xlrisk.topics.banks.inputs.classes import read_classes
 from xlrisk.topics.banks.inputs.history import read_history
-from xlrisk.topics.banks.inputs.register import read_banks, read_groups, read_liquidity, read_rates, read_total_assets
+from xlrisk.topics.banks.inputs.register import (
+    read_banks,
+    read_equity,
+    read_groups,
+    read_liquidity,
+    read_names,
+    read_total_assets,
+)
 from xlrisk.topics.macro.analysis.chain import MacroChain
 from xlrisk.topics.sensitivity.analysis.shocks import SHOCKS
 from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
@@ -41,32 +52,50 @@ def _scenarios(system: System) -> None:
             system.choose_banks([step.target], system.baseline, step.place)
 
 
+def _capital(inputs: Inputs) -> None:
+    """Faults in the rates are left to their own reading."""
+    banks, classes = inputs.tables["banks"], STANDARD
+    with suppress(InputError):
+        classes = read_classes(inputs.tables["rates"], banks)[1] if "rates" in inputs.tables else STANDARD
+    read_banks(banks, classes)
+
+
+def _column(banks: Grid, name: str, read: Callable[[Grid], object]) -> None:
+    if read(banks) is None:
+        raise MissingDataError(f'{banks.source} has no data in a column "{name}"')
+
+
 def readings(inputs: Inputs) -> Readings:
     """The table of banks comes first, column by column. The others are matched to it, so they are read without the
     banks whose rows there are bad."""
     tables, banks = inputs.tables, inputs.tables["banks"]
-    yield "banks", partial(read_banks, banks)
-    yield "total assets", partial(read_total_assets, banks)
-    yield "peer groups", partial(read_groups, banks)
+    yield "banks", partial(read_names, banks)
+    yield "capital", partial(_capital, inputs)
+    yield "total assets", partial(_column, banks, "total_assets", read_total_assets)
+    yield "peer groups", partial(_column, banks, "group", read_groups)
     yield "liquidity", partial(read_liquidity, banks)
     yield "assumptions", partial(_assumptions, inputs)
     if "rates" in tables:
-        yield "provisioning rates", partial(read_rates, tables["rates"])
+        yield "provisioning rates", partial(read_classes, tables["rates"], banks)
     system, given = open_system(inputs)
     yield "transition matrix", lambda: system.transitions
     yield "FX positions", lambda: SHOCKS["fx"].prepare(system, "")
     yield "bonds", lambda: SHOCKS["bonds"].prepare(system, "")
     try:
-        names = system.banks.names
+        _ = system.has_capital
     except BadRowsError as error:
         system, given = open_system(_without(inputs, error.banks))
-        names = system.banks.names
+    names = system.names
+    if system.has_capital:
+        yield "loans", lambda: system.banks.loans
+    else:
+        yield "equity to assets", partial(read_equity, banks)
     yield "FX loans", lambda: SHOCKS["fx_loans"].prepare(system, "")
     yield "sectors", lambda: system.sectors
     yield "large loans", lambda: system.borrowers
     yield "repricing gaps", lambda: system.gap
-    failures = [given.first_failures], system.baseline, given.place("first_failures")
-    yield "interbank loans", lambda: (system.interbank, system.choose_banks(*failures))
+    first, place = [given.first_failures], given.place("first_failures")
+    yield "interbank loans", lambda: (system.interbank, system.choose_banks(first, system.baseline, place))
     yield "scenarios", partial(_scenarios, system)
     yield "history", lambda: read_history(system.table("history"), names)
     yield from MacroChain(system, given).readings()

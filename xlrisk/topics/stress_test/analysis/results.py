@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from xlrisk.errors import MissingDataError
 from xlrisk.exercises.spec import Inputs
-from xlrisk.topics.banks.analysis.results import check_gdp, form_groups
+from xlrisk.topics.banks.analysis.results import SOLVENCY, add_equity, check_gdp, form_groups
 from xlrisk.topics.macro.analysis.chain import MacroChain, MacroResults, add_macro_tests
 from xlrisk.topics.sensitivity.analysis.results import SensitivityResults, add_liquidity_tests, add_solvency_tests
 from xlrisk.topics.stress_test.analysis.readings import open_system
@@ -17,10 +18,14 @@ class Results(SensitivityResults, MacroResults):
 
 def calculate(inputs: Inputs) -> Results:
     system, given = open_system(inputs)
-    results = Results(system=system, assumptions=given, macro=MacroChain(system, given))
+    declared = [f"stand-ins are used for {given.stand_ins}"] if given.stand_ins else []
+    results = Results(system=system, assumptions=given, macro=MacroChain(system, given), declared_stand_ins=declared)
     form_groups(results, given)
     for part in (add_solvency_tests, add_macro_tests, add_liquidity_tests, check_gdp):
         part(results)
-    if system.total_assets is None:
+    add_equity(results)
+    if not (system.has_capital or results.equity or results.run or results.z):
+        raise MissingDataError(f"No test can be run: {results.not_run[SOLVENCY]}".rstrip("."))
+    if system.has_capital and system.total_assets is None:
         results.not_run["Assets by CAR band"] = f'{system.table("banks").source} has no column "total_assets".'
     return results

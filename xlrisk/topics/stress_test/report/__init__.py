@@ -1,10 +1,11 @@
 """The stress test's sheets, in their order."""
 
-from xlrisk.errors import BadRowsError, listing
+from xlrisk.errors import BadRowsError
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
 from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets
-from xlrisk.topics.sensitivity.report import bank_sheets, system_sheets
+from xlrisk.topics.sensitivity.report import bank_sheets, starting_point, system_sheets
+from xlrisk.topics.stress_test.analysis.left_out import finding as left_out_finding
 from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
 from xlrisk.topics.stress_test.analysis.results import calculate
 from xlrisk.topics.stress_test.report import notes, summary
@@ -12,21 +13,17 @@ from xlrisk.topics.stress_test.report.figures import figures
 
 
 def build(inputs: Inputs) -> Report:
-    left_out: list[str] = []
+    left_out, every_bank = list[str](), inputs.tables["banks"]
     try:
         results = calculate(inputs)
     except BadRowsError as error:
         inputs.warnings.clear()  # they are about the banks that have gone, or will come again
         inputs, left_out = without_bad_banks(inputs, error)
         results = calculate(inputs)
+        results.left_out = len(left_out)
     title, findings = results.assumptions.title or inputs.title, summary.findings(results)
     if left_out:
-        findings.insert(
-            0,
-            f"Left out, because their data is faulty: {listing(left_out, most=len(left_out))}. No figure includes "
-            "them, "
-            "or any loan to them. The sheet Notes has the faults.",
-        )
+        findings.insert(0, left_out_finding(every_bank, left_out))
     # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
     sheets = [
         summary.sheet(results, title, findings, inputs.warnings),
@@ -39,6 +36,7 @@ def build(inputs: Inputs) -> Report:
         macro_sheets.loss_distribution(results),
         costress_sheets.scenarios(results),
         costress_sheets.conditional_var(results),
+        starting_point.sheet(results),
         bank_sheets.weakest(results),
         bank_sheets.capital_ratios(results),
         bank_sheets.losses(results),

@@ -1,6 +1,7 @@
 """The stress test's figures by bank, for the full assessment."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,13 +30,33 @@ def _lowest_car(name: str, meaning: str, outcomes: list[Outcome], question: Ques
     return Measure(name, question, meaning, Format.PERCENT, lowest, min(map(_system_car, positions)), low_is_bad=True)
 
 
+def _before_shocks(results: Results) -> Iterator[Measure]:
+    question = Question.VULNERABILITY
+    if not results.system.has_capital:
+        if equity := results.equity:
+            values = by_name(results.system.names, equity.amounts / equity.assets)
+            whole, meaning = equity.amounts.sum() / equity.assets.sum(), "Not weighted by risk, and so no CAR."
+            yield Measure(equity.title, question, meaning, Format.PERCENT, values, whole, low_is_bad=True)
+        return
+    name, meaning = "Reported CAR", "The capital adequacy ratio as reported."
+    if results.stand_ins:
+        name, meaning = "CAR on stand-ins", f"Not the regulatory ratio: {'; '.join(results.stand_ins)}."
+    is_adjusted = results.adjusted is not results.reported
+    yield _lowest_car(name, meaning, [results.reported], None if is_adjusted else question)
+    if is_adjusted:
+        yield _lowest_car("Adjusted CAR", "The CAR after any shortage of provisions.", [results.adjusted], question)
+    start = results.adjusted.position
+    for name in sorted(start.terms.keys() & {"cet1_ratio", "leverage_ratio"}):
+        values, whole = by_name(start.names, start.ratios[name]), start.system().ratios[name][0]
+        yield Measure(parts.RATIOS[name], question, "Before any shock.", Format.PERCENT, values, whole, True)
+
+
 def _vulnerability(results: Results) -> Iterator[Measure]:
     question, given = Question.VULNERABILITY, results.assumptions
-    yield _lowest_car("Reported CAR", "The capital adequacy ratio as reported.", [results.reported], None)
-    yield _lowest_car("Adjusted CAR", "The CAR after any shortage of provisions.", [results.adjusted], question)
-    single = [test for test in results.tests if test.section == SENSITIVITY]
-    meaning = f"The lowest CAR in {counted(len(single), 'sensitivity test')}."
-    yield _lowest_car("CAR after a single shock", meaning, single, question)
+    yield from _before_shocks(results)
+    if single := [test for test in results.tests if test.section == SENSITIVITY]:
+        meaning = f"The lowest CAR in {counted(len(single), 'sensitivity test')}."
+        yield _lowest_car("CAR after a single shock", meaning, single, question)
     if combined := [test for test in results.tests if test.section != SENSITIVITY and test.heading != CONTAGION]:
         meaning = f"The lowest CAR in {counted(len(combined), 'combined or macro scenario')}."
         yield _lowest_car("CAR in a scenario", meaning, combined, question)
@@ -106,17 +127,26 @@ def _scenario(results: Results, outcome: Outcome) -> Scenario:
 
 def figures(results: Results) -> Figures:
     given, spread = results.assumptions, results.contagion
+    measures = (*_vulnerability(results), *_importance(results))
+    found = Figures("Stress test", measures, given.unit, given.as_of, caveats=tuple(parts.caveats(results)))
+    if not results.tests:
+        return found
     single = [test for test in results.tests if test.section == SENSITIVITY]
-    worst = min(single, key=lambda test: _system_car(test.position))
+    worst = sorted(single, key=lambda test: _system_car(test.position))[:1]
     outcomes = [
         Outcome("Before any shock", results.adjusted.position, results.adjusted.note),
-        Outcome("System's worst shock", worst.position, f"{worst.label}. A bank may fare worse in another shock."),
+        *(
+            Outcome("System's worst shock", it.position, f"{it.label}. A bank may fare worse in another shock.")
+            for it in worst
+        ),
         *(test for test in results.tests if test.section != SENSITIVITY and test.heading != CONTAGION),
     ]
     if spread:
         notes = " ".join(test.note for test in results.tests if test.heading == CONTAGION)
         outcomes.append(Outcome(CONTAGION, spread.final, notes))
-    measures = (*_vulnerability(results), *_importance(results))
     scenarios = tuple(_scenario(results, outcome) for outcome in outcomes)
     below = int(np.any([test.position.shortfall > 0 for test in single], axis=0).sum())
-    return Figures("Stress test", measures, given.unit, given.as_of, scenarios, given.minimum, below)
+    note = "" if parts.has_one_hurdle(results) else parts.breach_note(results)
+    return replace(
+        found, scenarios=scenarios, minimum=parts.chart_minimum(results), below_after_a_shock=below, breach_note=note
+    )

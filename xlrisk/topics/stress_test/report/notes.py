@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xlrisk.exercises import caveats
 from xlrisk.exercises.assumptions import COLUMNS, origin
+from xlrisk.models.sensitivity.classes import STANDARD
 from xlrisk.report.content import Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.topics.banks import report as parts
@@ -15,6 +16,8 @@ def assumptions(results: Results) -> Sheet:
     rows.append(Row(["Provisioning rates"], "section"))
     for name, rate in zip(rules.classes.names, rules.rate_by_class, strict=True):
         meaning = "Non-performing loans that are not divided into classes." if name == "npl" else None
+        if rules.classes != STANDARD and not meaning:
+            meaning = "Non-performing." if name in rules.classes.non_performing else "Performing."
         rows.append(Row([name, rate, origin(name in rules.rates), meaning], format=Format.FINE_PERCENT))
     return Sheet("Assumptions used", "Assumptions used", parts.scope(results), [Table(COLUMNS, rows)])
 
@@ -26,8 +29,8 @@ def gaps_and_warnings(results: Results, warnings: Sequence[str]) -> Sheet:
         Paragraph(
             "The tests follow section IV of Maino and Tintchev (2012), and the sheets Capital, Distribution and "
             "Liquidity "
-            "their Tables 2, 5 and 6. Shocks strike today's balance sheets at once: there are no profits, taxes, "
-            "collateral or management actions."
+            "their Tables 2, 5 and 6. Shocks strike today's balance sheets at once: there are no profits, taxes or "
+            "management actions. Collateral counts only after collateral_haircut, and only against today's NPLs."
         ),
         Paragraph(
             "The macro scenarios follow their section II, and CoStress their section III. These do run over time, "

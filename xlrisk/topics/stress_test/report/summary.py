@@ -21,6 +21,7 @@ from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.stress_test.analysis.results import Results
 
 _MOST_SEVERE = 5
+_IN_BUFFER = "above the minimum but inside the buffer, which is no shortfall"
 
 
 def _banks(results: Results, chosen: Flags) -> str:
@@ -48,8 +49,8 @@ def _car(results: Results, system: Position) -> str:
     """With as many decimals as it takes to show a breach."""
     if np.isnan(system.car[0]):
         return "an undefined level (losses exceed risk-weighted assets)"
-    car, minimum = float(system.car[0]), results.system.rules.minimum
-    is_breach = parts.below_minimum(results, system)[0]
+    car, minimum = float(system.car[0]), system.hurdle("minimum")[0]
+    is_breach = system.needs()["car"][0] > 0
     decimals = next((count for count in range(1, 6) if not is_breach or round(car, count + 2) < minimum), 6)
     return f"{car:.{decimals}%}"
 
@@ -58,26 +59,51 @@ def _by_severity(results: Results) -> list[Outcome]:
     return sorted(results.tests, key=lambda outcome: outcome.position.system().ranking_car[0])
 
 
+def _start_findings(results: Results) -> list[str]:
+    """Where the banks stand before any shock."""
+    if not results.system.has_capital:
+        return [_public("No capital adequacy ratio can be given, so the solvency tests were not run.")]
+    start = results.adjusted.position
+    reported, adjusted = results.reported.position.system(), start.system()
+    correction = "and provisions meet the requirement"
+    if results.adjusted is results.reported:
+        correction = "with no data to correct it for under-provisioning"
+    elif start.capital_loss.any():
+        correction = f"and {_car(results, adjusted)} after correcting for under-provisioning"
+    basis = f"on stand-ins ({'; '.join(results.stand_ins)})" if results.stand_ins else "as reported"
+    found: list[str] = [
+        _public(
+            f"The system's capital adequacy ratio (CAR) is {_car(results, reported)} {basis}, {correction}. "
+            f"Before any shock, {_banks_are(results, start.shortfall > 0)} below {parts.the_minimum(results)}."
+        )
+    ]
+    if reported.cet1 is not None or reported.leverage_exposure is not None:
+        others = [f"{parts.RATIOS[name]} is {value[0]:.1%}" for name, value in list(reported.ratios.items())[1:]]
+        found.append(_public(f"Before any correction, the system's {listing(others)}.".replace("Leverage", "leverage")))
+    if start.buffer_shortfall is not None:
+        found.append(_public(f"Before any shock, {_banks_are(results, start.is_in_buffer)} {_IN_BUFFER}."))
+    return found
+
+
+def _equity_findings(results: Results) -> list[str]:
+    """Only where there is no CAR, or where equity is given apart from capital."""
+    equity = results.equity
+    if equity is None or (results.system.has_capital and not equity.title.startswith("Equity")):
+        return []
+    share = equity.amounts.sum() / equity.assets.sum()
+    return [_public(f"The system's ratio of {equity.title.lower()} is {share:.1%}. It is not weighted by risk.")]
+
+
 def _capital_findings(results: Results) -> list[str]:
-    given, start, worst = results.assumptions, results.adjusted.position, _by_severity(results)[0]
-    reported, adjusted, stressed = (
-        outcome.position.system() for outcome in (results.reported, results.adjusted, worst)
-    )
-    correction = (
-        f"and {_car(results, adjusted)} after correcting for under-provisioning"
-        if start.capital_loss.any()
-        else "and provisions meet the requirement"
-    )
+    if not results.tests:
+        return []
+    given, worst = results.assumptions, _by_severity(results)[0]
+    stressed, in_buffer = worst.position.system(), worst.position.is_in_buffer
     need = float(stressed.shortfall[0])
     in_gdp = "".join(f", or {share:.2%} of GDP" for share in parts.of_gdp(results, need))
     failed = sum(bool(parts.below_minimum(results, test.position.system())[0]) for test in results.tests)
     ever_below = np.any([test.position.shortfall > 0 for test in results.tests], axis=0)
     return [
-        _public(
-            f"The system's capital adequacy ratio (CAR) is {_car(results, reported)} as reported, {correction}. "
-            f"Before any shock, {_banks_are(results, start.shortfall > 0)} below the minimum of "
-            f"{percent(given.minimum)}."
-        ),
         _public(
             f"The system as a whole meets the minimum in {len(results.tests) - failed} of {len(results.tests)} "
             f"solvency tests; {_banks_are(results, ever_below)} below it in "
@@ -89,6 +115,7 @@ def _capital_findings(results: Results) -> list[str]:
             f" Restoring every bank to the minimum would take {amount(need, given.unit)}{in_gdp}." if need else "",
             worst.position.shortfall > 0,
         ),
+        *[_public(f"After that test, {_banks_are(results, in_buffer)} {_IN_BUFFER}.")] * bool(in_buffer.any()),
     ]
 
 
@@ -111,9 +138,10 @@ def _macro_findings(results: Results) -> list[str]:
 
 
 def findings(results: Results) -> list[str]:
-    given, found = results.assumptions, _capital_findings(results)
-    points = results.reverse["npl", ""]
-    if points.status[-1] == REACHED:
+    given, found = results.assumptions, [*_start_findings(results), *_equity_findings(results)]
+    found += _capital_findings(results)
+    points = results.reverse.get(("npl", ""))
+    if points and points.status[-1] == REACHED:
         found.append(
             _public(
                 f"Non-performing loans (NPLs) would have to rise by {points.size[-1]:,.0%} to bring the system down to "
@@ -150,7 +178,7 @@ def _key_figures(results: Results) -> Table:
         *[Column("In % of GDP", Format.FINE_PERCENT)] * len(parts.of_gdp(results, 0)),
     ]
     rows = []
-    for outcome in [results.reported, results.adjusted, *_by_severity(results)[:_MOST_SEVERE]]:
+    for outcome in [*results.before_shocks, *_by_severity(results)[:_MOST_SEVERE]]:
         system, below = outcome.position.system(), outcome.position.shortfall > 0
         need = float(system.shortfall[0])
         values = [
@@ -176,8 +204,9 @@ def _key_figures(results: Results) -> Table:
 
 
 def sheet(results: Results, title: str, found: Sequence[str], warnings: Sequence[str]) -> Sheet:
-    table = _key_figures(results)
     blocks: list[Block] = [Paragraph(finding) for finding in found]
     blocks += caveats.pointers(results.not_run, warnings, "Notes")
-    chart = parts.car_chart(results, "The system's capital adequacy ratio against the minimum", table, [1])
-    return Sheet("Summary", title, parts.scope(results, amounts=True), [*blocks, table, chart], one_page=True)
+    if results.system.has_capital:
+        table, heading = _key_figures(results), "The system's capital adequacy ratio against the minimum"
+        blocks += [table, parts.car_chart(results, heading, table, [1])]
+    return Sheet("Summary", title, parts.scope(results, amounts=True), blocks, one_page=True)
