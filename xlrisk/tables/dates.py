@@ -13,13 +13,15 @@ DayOrder = Literal["day first", "month first"]
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 _YEARS = range(1900, 2201)
 _SERIALS = range(10_000, 110_000)
-_ISO = re.compile(r"(\d{4})[-/.M](\d\d?)(?:[-/.](\d\d?)(?:[T ][\d:.+Z-]+)?)?")
+_ISO = re.compile(r"(\d{4})[-/.M](\d\d?)(?:[-/.](\d\d?)(?:[T ][\d:.+Z-]+(?: ?UTC| [+-][\d:]+)?)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: [\d:]+(?: ?[AP]M)?)?")
 _QUARTERS = (
     re.compile(r"(?P<year>\d{4})[ :/_.-]*[QT](?P<quarter>[1-4])"),
     re.compile(r"[QT](?P<quarter>[1-4])[ ,/_.'-]*(?P<year>\d{4}|\d\d)"),
     re.compile(r"(?P<quarter>[1-4])[QT][ /'-]*(?P<year>\d{4}|\d\d)"),
 )
+_HALF_YEAR = re.compile(r"(\d{4})[ -]?[HS]([12])")
+_JOINED = re.compile(r"(\d\d?)([A-Z]{3})(\d{4}|\d\d)(?:[ :][\d:.]+)?")  # Stata's and SAS's 31mar2021
 _MONTH_FIRST = re.compile(r"(\d\d?)[-/](\d{4})")
 _NAMED_MONTHS = ("%b %Y", "%B %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y", "%b %y")
 
@@ -61,6 +63,10 @@ def _from_text(text: str, order: DayOrder | None) -> date:
         if match := form.fullmatch(text):
             year = datetime.strptime(match["year"], "%Y" if len(match["year"]) == 4 else "%y").year
             return date(year, 3 * int(match["quarter"]), 1)
+    if match := _HALF_YEAR.fullmatch(text):
+        return date(int(match[1]), 6 * int(match[2]), 1)
+    if match := _JOINED.fullmatch(text):
+        text = " ".join(match.groups())
     if match := _MONTH_FIRST.fullmatch(text):
         return date(int(match[2]), int(match[1]), 1)
     if match := _YEAR_LAST.fullmatch(text):

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.errors import InputError
+from xlrisk.tables.cells import word_key
 from xlrisk.tables.dates import day_orders
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import TEXT, Month
 
 FREQUENCIES = {12: "year", 6: "half-year", 3: "quarter", 1: "month", 0: "numbered period"}
+_PARTS = {"month": 12, "quarter": 4, "qtr": 4, "half": 2, "semester": 2}
+_MONTH_NAMES = {name: at for at, name in enumerate(re.findall("...", "janfebmaraprmayjunjulaugsepoctnovdec"), 1)}
 _LONGEST = 5000
 _YEAR = r"(?:19|20|21)\d\d"
 
@@ -78,6 +81,23 @@ def _spaced(table: Table, column: int, counts: NDArray[np.int64], step: int, uni
     table.raise_problems()
 
 
+def _months_from_parts(table: Table, column: int, years: list[str]) -> list[int] | None:
+    """Where the years in `column` have a column of quarters or months beside them."""
+    keys = {word_key(header): at for at, header in table.headers.items()}
+    name = next((name for name in _PARTS if name in keys and keys[name] != column), None)
+    if name is None or not all(re.fullmatch(_YEAR, year) for year in set(years)):
+        return None
+    months, per_year = [], _PARTS[name]
+    for index, (year, text) in enumerate(zip(years, table.texts(keys[name]), strict=True)):
+        number = re.fullmatch(r"[QTMH]?(\d\d?)(?:\.0+)?", text.upper())
+        part = int(number[1]) if number else _MONTH_NAMES.get(text[:3].casefold(), 0) * (per_year == 12)
+        if not 1 <= part <= per_year:
+            table.flag(index, keys[name], f"beside a column of years, this must be a number from 1 to {per_year}")
+        months.append(12 * int(year) + part * 12 // per_year - 1)
+    table.raise_problems()
+    return months
+
+
 def read_periods(table: Table, column: int, usual: int = 12) -> Periods:
     """The frequency is read from the dates; a table with just one takes `usual`."""
     texts = [re.sub(r"(?<=\d)\.0+$", "", text or "") for text in table.values(column, TEXT)]
@@ -87,7 +107,7 @@ def read_periods(table: Table, column: int, usual: int = 12) -> Periods:
         counts = np.array(texts, dtype=np.int64)
         _spaced(table, column, counts, 1, "")
         return Periods(counts, 0)
-    months = _coded_months(texts) if is_whole else _dotted_months(texts)
+    months = _months_from_parts(table, column, texts) or (_coded_months(texts) if is_whole else _dotted_months(texts))
     if months is None:
         orders = day_orders(table.cells(column))
         dates = table.values(column, Month(orders.pop() if len(orders) == 1 else None))

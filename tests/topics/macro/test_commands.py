@@ -5,7 +5,7 @@ from contextlib import suppress
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xlrisk.errors import InputError
+from xlrisk.errors import InputError, collect_warnings
 from xlrisk.models.panel import Term
 from xlrisk.models.panel.command import read_command
 from xlrisk.models.panel.terms import Names
@@ -33,7 +33,7 @@ def test_a_command_means_the_same_whatever_its_order_and_spacing(terms, first, s
 @given(st.lists(st.sampled_from([*PIECES, " "]), max_size=12))
 def test_a_garbled_command_is_refused_or_read_as_its_own_words(pieces):
     command = "y " + "".join(pieces)
-    with suppress(InputError):
+    with suppress(InputError), collect_warnings():
         model = read_command(command, NAMES)
         assert model.dependent == Term("y")
         assert command.count("(") == command.count(")") or "//" in command

@@ -147,9 +147,9 @@ def test_a_macro_variable_beside_period_dummies_is_pointed_out():
     ("command", "message"),
     [
         ("y L.y x, gmm(L.y) iv(x) pca", 'option "pca" is not supported'),
-        ("y L.y x, gmm(L.y) iv(x) cluster(id)", r'option "cluster\(\)" is not supported'),
+        ("y L.y x, gmm(L.y) iv(x) cluster(x)", r"cluster\(x\) is not supported"),
         ("y L.y x, gmm(L.y, orthogonal) iv(x)", r'option "orthogonal" of gmm\(\) is not supported'),
-        ("y L.y x if t>2, gmm(L.y)", 'qualifier "if"'),
+        ("y L.y x in 1/9, gmm(L.y)", 'qualifier "in"'),
         ("y L.y x [aw=x], gmm(L.y)", "weights are not supported"),
         ("xtdpdgmm y L.y x, gmm(y)", '"xtdpdgmm" is not supported'),
         ("y L.y c.x#c.x, gmm(L.y)", "interactions"),

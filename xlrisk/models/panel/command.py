@@ -12,7 +12,10 @@ DIFF, LEVEL, BOTH = "diff", "level", "both"
 
 @dataclass(frozen=True)
 class GmmStyle:
-    """Lags `first` to `last` (None for all) of `terms`, with an instrument for each period unless collapsed."""
+    """Lags `first` to `last` (None for all) of `terms`, with an instrument for each period unless collapsed.
+
+    With `split`, those of the two equations are tested apart.
+    """
 
     terms: Sequence[Term]
     first: int = 1
@@ -20,6 +23,7 @@ class GmmStyle:
     collapse: bool = False
     equation: str = BOTH
     passthru: bool = False
+    split: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,10 @@ class IvStyle:
 
 @dataclass(frozen=True)
 class GmmModel:
-    """The defaults are xtabond2's. Difference GMM is `system=False`, and has no constant."""
+    """The defaults are xtabond2's. Difference GMM is `system=False`, and has no constant.
+
+    condition: what follows Stata's `if`.
+    """
 
     dependent: Term
     terms: Sequence[Term]
@@ -48,6 +55,7 @@ class GmmModel:
     small: bool = False
     h: int = 3
     ar_tests: int = 2
+    condition: str = ""
 
     def __post_init__(self) -> None:
         if self.h not in (1, 2, 3):
@@ -72,7 +80,13 @@ _OPTIONS = {
     "small": 2,
     "h()": 1,
     "artests()": 2,
+    "cluster()": 1,
+    # These change no estimate
     "nodiffsargan": 3,
+    "level()": 1,
+    "svmat": 3,
+    "svvar": 3,
+    "nomata": 3,
 }
 _GMM_OPTIONS = {"laglimits()": 1, "collapse": 1, "equation()": 1, "passthru": 1, "split": 2}
 _IV_OPTIONS = {"equation()": 1, "passthru": 1, "mz": 2}
@@ -91,7 +105,7 @@ def _options(text: str, known: Mapping[str, int], where: str = "") -> list[tuple
             if not matches or (bracket and not (matches[0].endswith("()") and value.endswith(")"))):
                 raise InputError(
                     f'the option "{name or word}{"()" * bool(bracket and name)}"{where} is not supported; xlrisk has '
-                    f"{listing(known, most=12)}"
+                    f"{listing(known, most=len(known))}"
                 )
             found.append((matches[0], value[:-1]))
     for name, value in found:
@@ -125,7 +139,7 @@ def _gmm_style(text: str, names: Names) -> GmmStyle:
     first, last = 1 if limits[1] == "." else int(limits[1]), None if limits[2] == "." else int(limits[2])
     if last is not None and last < first:
         first, last = last, first
-    return GmmStyle(terms, first, last, "collapse" in options, equation, "passthru" in options)
+    return GmmStyle(terms, first, last, "collapse" in options, equation, "passthru" in options, "split" in options)
 
 
 def _iv_style(text: str, names: Names) -> IvStyle:
@@ -140,22 +154,48 @@ def _whole(options: Mapping[str, str], name: str, default: int) -> int:
     return int(value)
 
 
+def _without_comments(command: str) -> str:
+    """As Stata reads a do-file or shows it in a log: // and /// both hide the rest of their line."""
+    text = re.sub(r"\r\n?", "\n", command.strip())
+    if "\n" not in text and re.search(r"///\s*\S", text):
+        warn("The command is on one line, so what follows /// is read as its next line, and not as a remark.")
+        text = text.replace("///", " ")
+    text = re.sub(r"/\*.*?\*/|(?:///|(?<!\S)//)[^\n]*", " ", text, flags=re.DOTALL)
+    text = re.sub(r"\A(?:[ .]*(?:\*|#d)[^\n]*\n\s*)+", "", text)
+    return re.sub(r"(?<=\n)>|;\s*$", " ", text)
+
+
+def _qualified(text: str) -> tuple[str, str, str]:
+    """The variables, the condition after `if`, and the options. A text in quotes stays as it is."""
+    quoted = re.findall(r'"[^"]*"', text)
+    head, rest = _halves(re.sub(r'"[^"]*"', '""', text))
+    variables, *condition = re.split(r"(?<!\S)if\b", head, maxsplit=1)
+    if any(word.startswith("[") for word in split_words(head)):
+        raise InputError("weights are not supported")
+    if "in" in split_words(head):
+        raise InputError('the qualifier "in" is not supported; choose the rows with "if", as in: if year>=2010')
+    if condition and not condition[0].strip():
+        raise InputError('"if" needs a condition, as in: if year>=2010')
+    if "|" in variables + rest:
+        raise InputError('"|" is not part of an xtabond2 command; write, for example: y L.y x, gmm(L.y) iv(x) robust')
+    variables, rest = (re.sub(r"(?<=\s)>(?=\s)", " ", part) for part in (f"{variables} ", f" {rest}"))
+    return variables, re.sub('""', lambda _: quoted.pop(0), "".join(condition).strip()), rest
+
+
 def read_command(command: str, names: Names) -> GmmModel:
     """The model of an xtabond2 command, with or without that word. An option that xlrisk lacks is refused."""
-    text = re.sub(r"/\*.*?\*/|///|(?<=\s)>(?=\s)|;\s*$", " ", command, flags=re.DOTALL)
-    text = re.sub(r"(?<=\s)//.*", " ", text)
-    text = re.sub(r"^[\s.]*(?:(?:xi|eststo(?: +\w+)?)\s*:\s*|qui(?:etly)?[\s:]+)*(?:xtabond2\s)?", "", text)
+    text = _without_comments(command)
+    text = re.sub(
+        r"^[\s.]*(?:(?:xi|eststo(?: +\w+)?)\s*:\s*|(?:qui(?:etly)?|capture|noisily)[\s:]+)*(?:xtabond2\s)?", "", text
+    )
     if other := re.match(r"(xt\w+|pgmm)[\s(]", text):
         raise InputError(f'"{other[1]}" is not supported; write the model as for xtabond2')
-    if "|" in text and " if " not in text:
-        raise InputError('"|" is not part of an xtabond2 command; write, for example: y L.y x, gmm(L.y) iv(x) robust')
-    variables, rest = _halves(text)
-    for word in split_words(variables):
-        if word in ("if", "in") or word.startswith("["):
-            what = "weights are" if word.startswith("[") else f'the qualifier "{word}" is'
-            raise InputError(f"{what} not supported; give only the rows that are to count")
+    variables, condition, rest = _qualified(text)
     given = _options(rest, _OPTIONS)
     options = dict(given)
+    if "cluster()" in options and not names.is_unit(options["cluster()"]):
+        unit = f', "{names.unit_name}"' * bool(names.unit_name)
+        raise InputError(f"cluster({options['cluster()']}) is not supported; errors are clustered by the unit{unit}")
     gmm_style = [_gmm_style(value, names) for name, value in given if name == "gmmstyle()"]
     iv_style = [_iv_style(value, names) for name, value in given if name == "ivstyle()"]
     system = "noleveleq" not in options
@@ -168,9 +208,10 @@ def read_command(command: str, names: Names) -> GmmModel:
         system,
         constant="noconstant" not in options,
         two_step="twostep" in options,
-        robust="robust" in options,
+        robust="robust" in options or "cluster()" in options,
         orthogonal="orthogonal" in options,
         small="small" in options,
         h=_whole(options, "h()", 3),
         ar_tests=_whole(options, "artests()", 2),
+        condition=condition,
     )

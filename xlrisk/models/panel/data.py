@@ -1,10 +1,11 @@
 """Variables by unit and period."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xlrisk.errors import InputError
 from xlrisk.models.arrays import Flags, Floats
@@ -17,6 +18,7 @@ class Panel:
 
     periods: labels of consecutive periods, `per_year` of them to a year.
     present: where the data has a row. A term is missing elsewhere, as in Stata, even if its lag is known.
+    texts: what reads each column as text, for a condition such as country=="Peru".
     """
 
     units: Sequence[str]
@@ -25,6 +27,8 @@ class Panel:
     present: Flags
     per_year: int = 1
     period_name: str = "period"
+    unit_name: str = ""
+    texts: Mapping[str, Callable[[], NDArray[np.str_]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.present.shape != (len(self.units), len(self.periods)) or not self.present.any():
@@ -49,18 +53,23 @@ class Panel:
                 variables[str(name)] = np.full(present.shape, np.nan)
                 variables[str(name)][rows, columns] = values.to_numpy(np.float64)
         periods = [str(first + column) for column in range(present.shape[1])]
-        return cls(list(map(str, units)), periods, variables, present, per_year, str(period))
+        return cls(list(map(str, units)), periods, variables, present, per_year, str(period), str(unit))
 
     @property
     def names(self) -> Names:
         observed = [self.periods[at] for at in np.flatnonzero(self.present.any(axis=0)).tolist()]
-        return Names(list(self.variables), self.period_name, observed)
+        return Names(list(self.variables), self.period_name, observed, self.unit_name)
 
     def variable(self, name: str) -> Floats:
         values = self.variables[self.names.find(name) if name not in self.variables else name]
         if values.shape != self.present.shape or np.isinf(values).any():
             raise InputError(f'"{name}" needs a finite number, or NaN, for each unit and period')
         return values
+
+    def text(self, name: str) -> NDArray[np.str_]:
+        if self.names.is_unit(name):
+            return np.array(self.units)[:, None]
+        return self.texts[Names(list(self.texts)).find(name)]()
 
     def is_common(self, name: str) -> bool:
         """Whether a variable is the same for all units in each period, as GDP growth is."""

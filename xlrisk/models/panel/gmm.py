@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from xlrisk.errors import InputError, warn
 from xlrisk.models.arrays import Floats
@@ -120,19 +121,9 @@ def _warn_of_doubts(estimate: Estimate, model: GmmModel) -> None:
     warn_if_explosive(estimate.dependent, zip(estimate.terms, estimate.coefficients, strict=False))
 
 
-def gmm(panel: Panel, model: GmmModel | str) -> Estimate:
-    """Estimate a model, or an xtabond2 command: equations 15 and 16 of Maino and Tintchev (2012).
-
-    The statistics are hansen (the two-step J, also after one step), sargan, ar1, ar2, instruments, observations
-    (in levels for system GMM) and units.
-    """
-    model = read_command(model, panel.names) if isinstance(model, str) else model
-    moments = Moments(panel, model)
-    length, size, transposed = moments.length, moments.x.shape[2], moments.z.transpose(0, 2, 1)
-    counted = moments.used[:, -length:]
-    observations, units = int(counted.sum()), int(counted.any(axis=1).sum())
-    if units < 2 or observations <= size:
-        raise InputError(f"{observations} rows of {units} units are too few for this model")
+def _first_step(moments: Moments) -> tuple[Floats, Floats, _Step, float, int]:
+    """Each unit's Z'X and Z'y, the fit, the variance of the errors, and the rows behind that."""
+    model, length, size, transposed = moments.model, moments.length, moments.x.shape[2], moments.z.transpose(0, 2, 1)
     zx, zy = transposed @ moments.x, (transposed @ moments.y[:, :, None])[:, :, 0]
     first = _step(zx, zy, moments.first_step_covariance()) if moments.z.shape[2] else None
     if first is None:
@@ -146,6 +137,22 @@ def gmm(panel: Panel, model: GmmModel | str) -> Estimate:
     noise = squares / noise_rows / (1 if model.orthogonal or model.h == 1 else 2)
     if noise == 0:
         raise InputError("the model fits exactly, so it has no errors to weigh by")
+    return zx, zy, first, noise, noise_rows
+
+
+def gmm(panel: Panel, model: GmmModel | str) -> Estimate:
+    """Estimate a model, or an xtabond2 command: equations 15 and 16 of Maino and Tintchev (2012).
+
+    The statistics are hansen (the two-step J, also after one step), sargan, ar1, ar2, instruments, observations
+    (in levels for system GMM) and units.
+    """
+    model = read_command(model, panel.names) if isinstance(model, str) else model
+    moments = Moments(panel, model)
+    size, counted = moments.x.shape[2], moments.used[:, -moments.length :]
+    observations, units = int(counted.sum()), int(counted.any(axis=1).sum())
+    if units < 2 or observations <= size:
+        raise InputError(f"{observations} rows of {units} units are too few for this model")
+    zx, zy, first, noise, noise_rows = _first_step(moments)
 
     clustered = first.by_unit.T @ first.by_unit
     second, sandwich = _step(zx, zy, clustered), first.solver @ clustered @ first.solver.T
@@ -174,3 +181,31 @@ def gmm(panel: Panel, model: GmmModel | str) -> Estimate:
     estimate = Estimate(model.dependent, moments.terms, final.coefficients, factor * final.covariance, df, statistics)
     _warn_of_doubts(estimate, model)
     return estimate
+
+
+def difference_in_hansen(panel: Panel, model: GmmModel) -> pd.DataFrame:
+    """Hansen's test without each group of instruments, and its rise with them (Roodman 2009).
+
+    Both take their weights from the full model's first step. After one step without `robust` they are Sargan's.
+    A group is not listed if the model is not identified without it, or if it adds no instrument.
+    """
+    moments = Moments(panel, model)
+    zx, zy, first, noise, _ = _first_step(moments)
+    alike = moments.first_step_covariance()
+    covariance = first.by_unit.T @ first.by_unit if model.robust or model.two_step else noise * alike
+    full, count, rows = _step(zx, zy, covariance), len(first.root), []
+    if len(_inverse_root(covariance)) < count:
+        warn("There are more instruments than units, so the differences in Hansen's test cannot be trusted.")
+    for group, columns in moments.subsets.items():
+        kept = np.setdiff1d(np.arange(len(alike)), columns)
+        square = np.ix_(kept, kept)
+        rest = _step(zx[:, kept], zy[:, kept], covariance[square]) if len(kept) else None
+        if full and rest and (others := len(_inverse_root(alike[square]))) < count:
+            without = _overidentification(rest.criterion, others - zx.shape[2])
+            rise = full.criterion - rest.criterion
+            p_value = _overidentification(max(rise, 0.0), count - others).p_value
+            rows.append((group, rise, count - others, p_value, without.value, without.df, without.p_value))
+    if not rows:
+        warn("No group of instruments can be tested: without any one of them, the model is not identified.")
+    names = ["instruments", "difference", "df", "p_value", "excluding", "excluding_df", "excluding_p_value"]
+    return pd.DataFrame(rows, columns=names)

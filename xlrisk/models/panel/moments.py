@@ -5,15 +5,19 @@ system GMM by its periods in levels. A row that cannot be used is all zeros.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from xlrisk.errors import InputError
 from xlrisk.models.arrays import Flags, Floats
 from xlrisk.models.panel.command import BOTH, DIFF, LEVEL, GmmModel, GmmStyle
+from xlrisk.models.panel.condition import chosen_rows
 from xlrisk.models.panel.data import Panel
 from xlrisk.models.panel.estimate import usable_terms, warn_if_confounded
 from xlrisk.models.panel.terms import Term, shifted
+
+LEVELS = "GMM instruments for levels"
 
 _MOST_INSTRUMENTS = 3000
 _MOST_CELLS = 100_000_000
@@ -42,14 +46,24 @@ def transform_matrix(length: int, orthogonal: bool) -> Floats:
     return np.nan_to_num((forward_deviations(identity, complete) if orthogonal else differenced(identity))[0, :, :])
 
 
+def _label(style: str, terms: Sequence[Term], options: list[str], equation: str) -> str:
+    names = dict.fromkeys(f"i.{term.variable}" if term.period else str(term) for term in terms)
+    rest = " ".join(options + [f"eq({equation})"] * (equation != BOTH))
+    return f"{style}({' '.join(names)}{', ' * bool(rest)}{rest})"
+
+
 class Moments:
-    """y, x and the instruments z; `used` marks the rows that count. `y_levels` and `x_levels` keep their NaNs."""
+    """y, x and the instruments z; `used` marks the rows that count. `y_levels` and `x_levels` keep their NaNs.
+
+    subsets: the columns of z in each group of instruments that can be tested on its own.
+    """
 
     def __init__(self, panel: Panel, model: GmmModel) -> None:
         self.model, self._panel = model, panel
         self.constant = model.constant and model.system
         levels = panel.stack([model.dependent, *model.terms])
-        self._units = ~np.isnan(levels.sum(axis=2)).all(axis=1)
+        chosen = chosen_rows(model.condition, panel) & ~np.isnan(levels.sum(axis=2))
+        self._units = chosen.any(axis=1)
         if not self._units.any():
             raise InputError("no row has all the variables of the model; check the lags and the periods")
         observed = np.flatnonzero(panel.present[self._units].any(axis=0))
@@ -70,8 +84,13 @@ class Moments:
             rows = self._rows(above, nothing if group.equation == DIFF else values)
             standard.append(np.nan_to_num(rows) if group.missing_as_zero else rows)
         instruments = np.concatenate(standard, axis=2)
+        self.subsets: dict[str, list[int]] = {}
+        ends = np.cumsum([each.shape[2] for each in standard]).tolist()
         both = np.concatenate([self._rows(self._transform(levels), levels), standard[0]], axis=2)
         self.used: Flags = ~np.isnan(both).any(axis=2) & ~np.isnan(instruments).any(axis=2)
+        if model.condition:
+            picked = chosen[self._units, self._periods].astype(np.float64)
+            self.used &= self._rows(shifted(picked, int(model.orthogonal)), picked) == 1
         if not self.used[:, : self.length].any():
             raise InputError("no unit has enough periods in a row for this model; check the lags and the periods")
         both[~self.used] = 0.0
@@ -84,6 +103,8 @@ class Moments:
         self.y, self.x = both[:, :, 0], both[:, :, 1:][:, :, kept]
         self.y_levels, self.x_levels = levels[:, :, 0], levels[:, :, 1:][:, :, kept]
         self.z = self._instruments(np.where(self.used[:, :, None], instruments, 0.0))
+        for (group, _), span in zip(groups, pairwise(ends), strict=True):
+            self.subsets.setdefault(_label("iv", group.terms, [], group.equation), []).extend(range(*span))
 
     def _stack(self, terms: Sequence[Term]) -> Floats:
         return self._panel.stack(terms)[self._units, self._periods]
@@ -111,6 +132,7 @@ class Moments:
 
     def _instruments(self, standard: Floats) -> Floats:
         strips, count = [], standard.shape[2]
+        self.subsets[LEVELS] = []
         for group in self.model.gmm_style:
             for top, lagged in self._lags(group):
                 values = np.where(self.used[:, top : top + self.length] & ~np.isnan(lagged), lagged, 0.0)
@@ -118,7 +140,12 @@ class Moments:
                 if len(periods):
                     columns = count + np.arange(len(periods)) * (not group.collapse)
                     strips.append((top + periods, columns, values[:, periods]))
-                    count = int(columns[-1]) + 1
+                    first, count = count, int(columns[-1]) + 1
+                    options = [f"lag({group.first} {'.' if group.last is None else group.last})"]
+                    equation = (LEVEL if top else DIFF) if group.split and self.model.system else group.equation
+                    label = _label("gmm", group.terms, options + ["collapse"] * group.collapse, equation)
+                    for subset in [label, *[LEVELS] * bool(top)]:
+                        self.subsets.setdefault(subset, []).extend(range(first, count))
                 if count > _MOST_INSTRUMENTS or count * self.used.size > _MOST_CELLS:
                     raise InputError(
                         f"the model has more than {count - 1:,} instruments, far too many; limit their lags and "

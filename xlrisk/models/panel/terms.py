@@ -107,6 +107,10 @@ class Names:
     variables: Sequence[str]
     period_name: str = ""
     periods: Sequence[str] = ()
+    unit_name: str = ""
+
+    def is_unit(self, name: str) -> bool:
+        return bool(self.unit_name) and _key(name) == _key(self.unit_name)
 
     def find(self, name: str) -> str:
         """A name matches exactly or, failing that, whatever its case, spacing and punctuation."""

@@ -1,15 +1,17 @@
 """Data for regressions: a panel, the macro series that go with it, or plain rows. A column is read when needed."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats, ratio
 from xlrisk.models.panel import Panel, Term
-from xlrisk.tables.cells import Grid, word_key
+from xlrisk.tables.cells import Cell, ErrorCell, Grid, word_key
 from xlrisk.tables.orientation import dates_in_rows
 from xlrisk.tables.periods import FREQUENCIES, Periods, check_alike, label, read_periods
 from xlrisk.tables.table import Table
@@ -20,6 +22,8 @@ NPL_RATIO, CREDIT_GROWTH = "npl_ratio", "credit_growth"
 GROWTH = Number(low=-1, fraction=True)
 
 _DATE_HEADERS = ("date", "period", "quarter", "month", "year", "time")
+_NO_VALUE = re.compile(r"\(?null\)?|none|<na>|\\N|\.[a-z]|(?:the error )?#N/A", re.IGNORECASE)
+_ROW_NAMES = ("", "x", "1", "unnamed0", "index", "rowid", "rownames")  # as R and pandas head their row numbers
 _MACRO_MARGIN = 400  # periods of macro history kept before the panel's first, for lags
 
 
@@ -54,6 +58,12 @@ class Columns(Mapping[str, Floats]):
         return len(self._readers)
 
 
+def _is_gap(cell: Cell) -> bool:
+    """Also as databases, Excel's lookups and Stata's extended codes write it."""
+    text = cell.text if isinstance(cell, ErrorCell) else cell
+    return is_missing(cell) or (isinstance(text, str) and bool(_NO_VALUE.fullmatch(text.strip())))
+
+
 def read_variable(table: Table, column: int, gaps: bool = True, fractions: bool = True) -> Floats:
     """With `fractions`, the NPL ratio and the growth of credit must be such, as they are to reach capital."""
     name = table.headers[column]
@@ -61,7 +71,7 @@ def read_variable(table: Table, column: int, gaps: bool = True, fractions: bool 
     kind = kinds.get(word_key(name), Number())
     if known_field(name) in ("loans", "npl"):
         table.check_money(column)
-    values = table.numbers(column, kind, is_missing if gaps else None)
+    values = table.numbers(column, kind, _is_gap if gaps else None)
     table.raise_problems()
     if np.isnan(values).all():
         raise MissingDataError(f'{table.grid.source} has no data in column "{name}"')
@@ -78,7 +88,13 @@ def read_variable(table: Table, column: int, gaps: bool = True, fractions: bool 
 
 def date_column(table: Table, otherwise: int) -> int:
     keys = {word_key(header): column for column, header in reversed(table.headers.items())}
-    return next((keys[key] for key in _DATE_HEADERS if key in keys), otherwise)
+    found = next((key for key in _DATE_HEADERS if key in keys), None)
+    if found in ("quarter", "month") and "year" in keys:
+        is_part = not any(
+            re.search(r"\d{3}|\D\d\d$|\dQ", table.grid.text(row, keys[found]).lstrip("Mm")) for row in table.rows
+        )
+        found = "year" if is_part else found
+    return otherwise if found is None else keys[found]
 
 
 def _add_columns(
@@ -142,6 +158,11 @@ def _arranger(
     return arrange
 
 
+def _texts(table: Table, column: int, arrange: Callable[[Floats], Floats]) -> NDArray[np.str_]:
+    cells = np.array([*(table.grid.text(row, column) for row in table.rows), ""])
+    return cells[np.nan_to_num(arrange(np.arange(len(table.rows), dtype=np.float64)), nan=-1).astype(int)]
+
+
 def _add_derived(found: Columns, source: str, per_year: int) -> None:
     """The NPL ratio and the growth of credit, from amounts."""
     loans, npl = (
@@ -163,10 +184,16 @@ def _add_derived(found: Columns, source: str, per_year: int) -> None:
 def unit_and_period(table: Table) -> tuple[int, int]:
     """The first two columns, unless the headers show that they are elsewhere."""
     first, dated = table.key_column, date_column(table, -1)
+    if word_key(table.headers.get(first, "")) in _ROW_NAMES and len(set(table.cells(first))) == len(table.rows):
+        first += 1
+    if dated == first + 2 and word_key(table.headers.get(first + 1, "")) in ("quarter", "month"):
+        return first, dated if word_key(table.headers[dated]) == "year" else first + 1
     in_order = first != dated and word_key(table.headers.get(first + 1, "")) in (*_DATE_HEADERS, "t")
     if table.has("bank") and dated >= 0 and not in_order:
         return table.column("bank"), dated
-    return (first + 1, first) if first == dated else (first, first + 1)
+    if first == dated:
+        return first + 1 + (word_key(table.headers.get(first + 1, "")) in ("quarter", "month")), first
+    return first, first + 1
 
 
 def read_panel(data: Grid, macro: Grid | None = None, fractions: bool = False) -> History:
@@ -201,12 +228,15 @@ def read_panel(data: Grid, macro: Grid | None = None, fractions: bool = False) -
     shape, found = (len(units), last - first + 1), Columns()
     arrange = _arranger(shape, np.array([units[name] for name in names]), periods.numbers - first, kept)
     period_name, per_year = table.headers.get(period, "period"), 12 // (months or 12)
+    is_split = per_year > 1 and all(re.fullmatch(r"\d{4}", text) for text in table.texts(period))
+    period_name = "period" if is_split else period_name  # and the years are a variable of their own
     found.add(period_name, data.place(table.header_row, period), lambda: arrange(periods.numbers.astype(np.float64)))
-    _add_columns(found, table, {unit, period}, arrange, fractions)
+    _add_columns(found, table, {unit, -1 if is_split else period}, arrange, fractions)
     _add_derived(found, data.source, per_year)
     own = set(found)
     if series:
         _add_columns(found, series, {dates_at}, _arranger(shape, slice(None), dates.numbers - first, dates_kept))
     labels, present = [label(number, months) for number in range(first, last + 1)], arrange(np.ones(len(names))) == 1
-    panel = Panel(list(units), labels, found, present, per_year, period_name)
+    texts = {name: partial(_texts, table, column, arrange) for column, name in table.headers.items()}
+    panel = Panel(list(units), labels, found, present, per_year, period_name, table.headers.get(unit, ""), texts)
     return History(panel, data.source, last, months, [name for name in found if name not in own])

@@ -10,13 +10,23 @@ from xlrisk.functions.spec import Argument, Function, Range, Views
 from xlrisk.models.costress import QuantileRegression
 from xlrisk.models.panel import Estimate, Names, Term, gmm, hausman_taylor, pooled, read_command, within
 from xlrisk.models.panel.estimate import usable_terms
-from xlrisk.tables.cells import Grid
-from xlrisk.tables.values import TEXT, Choice, Flag
+from xlrisk.models.panel.gmm import difference_in_hansen
+from xlrisk.tables.cells import Cell, Grid
+from xlrisk.tables.numbers import MarkFinder
+from xlrisk.tables.values import TEXT, Choice, Flag, Text
 from xlrisk.topics.banks.inputs.arguments import DATA, MACRO
 from xlrisk.topics.banks.inputs.panel import read_panel, read_rows
 from xlrisk.topics.macro.inputs.arguments import BOOTSTRAP_PATHS, BOOTSTRAP_SEED, QUANTILE
 
 _COEFFICIENTS = "term, coef, std_error, p_value; in the order written, with the constant last"
+
+
+class _Lines(Text):
+    """Text that keeps its line breaks, which end a command's remarks."""
+
+    def parse(self, cell: Cell, mark: MarkFinder) -> str:
+        text = super().parse(cell, mark)
+        return cell if isinstance(cell, str) else text
 
 
 def _views(estimate: Estimate) -> Views:
@@ -32,7 +42,8 @@ def _gmm(data: Grid, command: str, macro: Grid | None) -> Views:
     panel = read_panel(data, macro).panel
     with about("argument command"):
         model = read_command(command, panel.names)
-    return _views(gmm(panel, model))
+    views = _views(gmm(panel, model))
+    return lambda show: difference_in_hansen(panel, model) if show == "difference_in_hansen" else views(show)
 
 
 def _panel(data: Grid, model: str, method: str, endogenous: str | None, robust: bool, macro: Grid | None) -> Views:
@@ -81,7 +92,7 @@ FUNCTIONS = (
             Argument(
                 "command",
                 'An xtabond2 command, such as "y L.y x, gmm(L.y, lag(1 3) collapse) iv(x) orthogonal twostep robust".',
-                TEXT,
+                _Lines(),
                 required=True,
             ),
             MACRO,
@@ -89,6 +100,8 @@ FUNCTIONS = (
         {
             "coefficients": _COEFFICIENTS,
             "tests": "measure, value, p_value, df: hansen, sargan, ar1, ar2, instruments, observations, units",
+            "difference_in_hansen": "instruments (a group), difference, df, p_value, then Hansen's test without the "
+            "group: excluding, excluding_df, excluding_p_value",
         },
         _gmm,
     ),
