@@ -42,14 +42,14 @@ def the_minimum(results: BankResults) -> str:
 
 
 def caveats(results: BankResults) -> list[str]:
-    """What must be said wherever these figures show."""
+    """What must be said where these figures stand beside those of other methods."""
     return [f"{counted(results.left_out, 'bank')} left out"] * bool(results.left_out) + results.stand_ins
 
 
 def scope(results: BankResults, amounts: bool = False) -> str:
     """A sheet's subtitle: which banks, when, and in what unit."""
     given = results.assumptions
-    parts = [counted(len(results.system.names), "bank"), *caveats(results)]
+    parts = [counted(len(results.system.names), "bank"), *results.stand_ins]
     parts += [f"data as of {given.as_of}"] if given.as_of else []
     parts += [f"minimum {hurdles(results)}"] if results.system.has_capital else []
     parts += [f"amounts in {given.unit or 'the unit of the input'}"] if amounts else []
