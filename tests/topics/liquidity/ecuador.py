@@ -17,14 +17,15 @@ _ACCOUNTS = {
 }
 _STOCKS = {
     "cash_and_reserves": [11],
-    "level_1": [1302, 1304, 1306],
-    "level_2b": [1301, 1303, 1305],
+    "level_1": [int(f"{code}{end}") for code in (1302, 1304, 1306) for end in range(20, 45, 5)],
+    "level_2b": [int(f"{code}{end}") for code in (1301, 1303, 1305) for end in range(20, 45, 5)],
     "retail_stable_sight": [210135],
     "retail_other_sight": [2101, -210135, -210115],
     "financial_sight": [210115],
 }
 _FLOWS = {
     "retail_other_term": [2103],
+    "securities_due": range(1301, 1307),
     "financial_term": [2602, 2603, 2606, 2607, 2690],
     "loans": [1401, 1402, 1403, 1404],
 }

@@ -69,7 +69,7 @@ def test_a_run_costs_capital_twice_over_by_hand():
     """A raises 97 by selling bonds of book value 121.25 at 80%. That takes 100 of market value, and 3% off prices."""
     sheets = {
         "Liquidity register": "bank,capital,rwa,total_assets,bonds_G\nA,100,500,1000,200\nB,100,500,1000,300",
-        "Maturity ladder": "bank,item,6m\nA,bonds,200\nA,term,97\nB,bonds,300",
+        "Maturity ladder": "bank,item,stock,6m\nA,bonds,200,\nA,term,,97\nB,bonds,300,",
         "Ladder factors": "item,kind,factor\nbonds,sell,0.8\nterm,outflow,1",
         "Bond markets": "market,volatility,daily_volume\nG,0.01,25",
     }
@@ -111,7 +111,11 @@ def test_ecuadors_accounts_through_a_mapping(shared, tmp_path):
     def total(*codes):
         return own.reindex(map(str, codes)).sum()
 
-    liquid = total(11) + 0.95 * total(1302, 1304, 1306) + 0.5 * total(1301, 1303, 1305)
+    def beyond_180_days(*codes):
+        return total(*codes) - total(*(f"{code}{end}" for code in codes for end in ("05", "10", "15")))
+
+    liquid = total(11) + 0.95 * beyond_180_days(1302, 1304, 1306) + 0.5 * beyond_180_days(1301, 1303, 1305)
+    liquid += total(130105, 130205, 130305, 130405, 130505, 130605)
     sight = total(210135) * (1 - 0.99896742**21) + total(210115)
     sight += (total(2101) - total(210135, 210115)) * (1 - 0.99626782**21)
     due = 0.39 * total(210305) + total(260205, 260305, 260605, 260705, 269005)

@@ -21,7 +21,7 @@ LADDER = """bank,item,stock,overnight,2-30d,1-3m,over 3m
 A,cash,20,,,,
 A,collateral,20,,,,
 A,bills,10,,,,
-A,bonds,0,0,0,20,30
+A,bonds,20,0,0,0,30
 A,sight,100,,,,
 A,term,,0,80,120,999
 A,loans,,0,40,40,999
@@ -69,6 +69,16 @@ def test_the_three_layouts_agree():
         pd.testing.assert_frame_equal(cash_flow(other), cash_flow())
 
 
+def test_a_bond_in_a_bucket_keeps_its_haircut_and_is_said_to():
+    found = cash_flow(LADDER.replace("A,bonds,20,0,0,0", "A,bonds,0,0,0,20"))
+    assert found.shortfall[0] == exactly(20)
+    assert "cell F5: amounts of bonds are raised at once" in found.attrs["warnings"]
+
+
+def test_totals_and_remarks_do_not_count():
+    assert cash_flow("bank,item,1 to 30 days,31 to 90 days,Total,Note\nA,term,4,6,10,audited\n").shortfall[0] == 5
+
+
 def test_one_currency():
     ladder = "bank,currency,item,3m\nA,LCU,cash,50\nA,USD,cash,1\nA,USD,term,10\n"
     assert [cash_flow(ladder).shortfall[0], cash_flow(ladder, in_currency="usd").shortfall[0]] == [0, 4]
@@ -84,6 +94,8 @@ def test_one_currency():
         (LADDER.replace("B,term", "B,repos"), 'cell B12.*"repos" is not an item with a factor'),
         ("bank,item,bucket,amount\nA,term,1m,5\nA,term,,5\n", "cell C3.*needs a time bucket"),
         ("bank,item,bucket,amount\nA,term,1m,5\nA,term,30,5\n", 'cell C3.*"30" is not a time bucket'),
+        ("bank,item,3m,soon\nA,term,5,n/a\n", 'cell D1.*"soon" is not a time bucket'),
+        ("bank,item,1m,3m,Total\nA,term,5,5,12\n", "cell E2.*add up to 10"),
         ("bank,cash,term\nA,1,5\n", "cell C1.*needs a time bucket"),
         ("bank,item,0-1y\nA,term,5\n", "no time bucket that ends within 90 days"),
     ],

@@ -1,15 +1,16 @@
 """Lists of amounts by bank, which have a row or a column for each item or bucket."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from xlrisk.errors import MissingDataError, listing, warn
+from xlrisk.models.arrays import Floats
 from xlrisk.tables.cells import Cell, Grid, is_blank
 from xlrisk.tables.table import Table
-from xlrisk.tables.totals import is_total
+from xlrisk.tables.totals import adds_up, is_total
 from xlrisk.tables.values import AMOUNT, TEXT, Kind, Number, is_missing
 from xlrisk.topics.liquidity.inputs.factors import Factors
 from xlrisk.topics.liquidity.inputs.register import Register
@@ -35,17 +36,31 @@ def bank_names(table: Table, register: Register | None) -> list[str]:
     return found
 
 
-def _amount_columns(table: Table, label: Kind[T]) -> Iterator[tuple[int, T]]:
-    """A column of remarks is passed over. Any other must have a header that `label` can read."""
+def _is_remark(cell: Cell) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and cell.strip()[0].isalpha() and not is_missing(cell))
+
+
+def _check_total(table: Table, column: int, parts: Floats) -> None:
+    for index, (total, own) in enumerate(zip(table.figures(column), parts, strict=True)):
+        if not (np.isnan(total) or adds_up(total, own, 0, ())):
+            table.flag(index, column, f"this column is read as a total, but the others add up to {own.sum():,.10g}")
+
+
+def _amount_columns(table: Table, label: Kind[T]) -> dict[int, T]:
+    """Remarks are passed over, and totals checked. Any other column must have a header that `label` can read."""
     described = {table.column(name) for name in _DESCRIBING if table.has_header(name)}
     filled = {column for row in table.rows for column in table.grid.filled[row]}
+    found, totals = {}, []
     for column in sorted((filled | table.headers.keys()) - described):
-        header, cells = table.headers.get(column, ""), [cell for cell in table.cells(column) if not is_missing(cell)]
-        is_text = all(isinstance(cell, str) and cell.strip()[0].isalpha() for cell in cells)
-        if is_total(header):
-            table.flag(None, column, "a total would count twice; delete this column")
-        elif (not is_text or _reads(label, header)) and (found := table.value(None, column, label)) is not None:
-            yield column, found
+        header = table.headers.get(column, "")
+        is_known = _reads(label, header)
+        if is_total(header) and not is_known:
+            totals.append(column)
+        elif is_known or not all(map(_is_remark, table.cells(column))):
+            found[column] = table.value(None, column, label)
+    for column in totals if found else ():
+        _check_total(table, column, np.nan_to_num(np.column_stack([table.figures(at) for at in found])))
+    return {column: each for column, each in found.items() if each is not None}
 
 
 def _reads(label: Kind[Any], header: str) -> bool:
@@ -78,7 +93,7 @@ def read_entries(
     if table.has_header("amount"):
         raise MissingDataError(f'{table.grid.source} has a column "amount", and no column "{name}"')
     parts = []
-    for column, found in _amount_columns(table, label):
+    for column, found in _amount_columns(table, label).items():
         amounts = table.numbers(column, amount, is_blank)
         cells: list[Cell] = table.cells(column)
         for index in (at for at, cell in enumerate(cells) if is_blank(cell)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from xlrisk.errors import MissingDataError, warn
+from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats
 from xlrisk.tables.cells import Cell, Grid, is_blank, match_name, word_key
 from xlrisk.tables.numbers import MarkFinder
@@ -120,6 +120,18 @@ def _within(spans: list[Span], days: int, source: str) -> list[Span]:
     return within
 
 
+def _warn_of_maturing(table: Table, entries: pd.DataFrame, factors: Factors, horizon: float) -> None:
+    """A bucket may say when an asset matures, or when it can be sold. Only the user knows which."""
+    is_due = np.array([0 < span.end <= horizon for span in entries["span"]]) & (entries["amount"] > 0)
+    if len(due := entries[is_due & factors.of_kind("pledge", "sell")[entries["item"]]]):
+        place = table.grid.place(table.rows[due["entry"].iloc[0]], due["column"].iloc[0])
+        items = listing(factors.items[at] for at in due["item"].unique())
+        warn(
+            f"{place}: amounts of {items} are raised at once, after their haircut, whatever their bucket. Enter what "
+            "is repaid in full within the test as an inflow instead."
+        )
+
+
 def read_ladder(grid: Grid, factors: Factors, register: Register | None, days: int, currency: str | None) -> Ladder:
     """A flow without a maturity falls due in the first bucket."""
     with Table(grid, "bank") as table:
@@ -133,6 +145,7 @@ def read_ladder(grid: Grid, factors: Factors, register: Register | None, days: i
         chosen = match_name(currency, "a currency of the ladder", list(entries["currency"].unique()), grid.source)
         entries = entries[entries["currency"] == chosen]
     spans = _within(spans, days, grid.source)
+    _warn_of_maturing(table, entries, factors, spans[-1].end)
     at, banks = pd.factorize(entries["bank"])
     ends, items = np.array([span.end for span in spans]), entries["item"].to_numpy()
     amounts = np.zeros((len(banks), len(factors.items), len(spans) + 1))

@@ -102,6 +102,7 @@ LADDER: Rows = [
     ["financial_term", "outflow", 1.0, 1.0, None, "Borrowing from financial firms, and bonds issued"],
     ["loans", "inflow", 0.5, 0.25, None, "Due on performing loans to people and firms"],
     ["financial_loans", "inflow", 1.0, 1.0, None, "Due from financial firms"],
+    ["securities_due", "inflow", 1.0, 1.0, None, "Securities that are repaid, and not listed as liquid assets"],
 ]
 
 # Parallel, short and long shocks in basis points: Basel Committee (2016), then (2024)

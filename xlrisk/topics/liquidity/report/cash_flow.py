@@ -65,7 +65,10 @@ def add(writing: Writing) -> None:
     writing.needs += [replace(need, label=f"Cash flow: {need.label}") for need in needs]
     writing.factors.append((tests[BASE].factors, np.flatnonzero(ladder.stocks.any(axis=0)).tolist()))
     meaning = "Liquid assets, after haircuts, over the largest cumulative net outflow."
-    writing.rank("Cash-flow cover", f"{meaning} It is that of the base scenario.", frames[BASE]["cover"])
+    base = frames[BASE]
+    used = base.assign(used=ratio(base["net_outflow"], base["liquid_assets"]))["used"]
+    about = "The share of its liquid assets, after haircuts, that the cash-flow test's base scenario takes."
+    writing.rank("Liquid assets used", about, used, low_is_bad=False)
     writing.method.append(_METHOD)
     for need in dict.fromkeys([needs[0], max(needs, key=lambda need: need.shortfalls.sum())]):
         which = "base scenario" if need is needs[0] else f'worst scenario, "{need.label}"'
