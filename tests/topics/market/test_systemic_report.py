@@ -116,7 +116,7 @@ def test_every_exercise_with_data_is_run_and_no_sheet_names_clash(report):
     assert names == [sheet.name for sheet in (*stress.sheets[:own], *report.sheets)]
     inputs = [name for exercise in EXERCISES.values() for names in exercise.sheets.values() for name in names]
     assert len(set(map(word_key, names + inputs))) == len(names + inputs), sorted(names + inputs)
-    assert [line.partition(":")[0] for line in both.not_run] == ["Systemic risk from loan losses", "Cascading defaults"]
+    assert [line.partition(":")[0] for line in both.not_run] == [each.title for each in EXERCISES.values()][2:]
     assert stress.not_run[0].startswith("Systemic risk from market prices: There is no sheet Market caps or CDS")
     assert report.not_run[0] == "Bank stress test: There is no sheet Banks (in a folder, banks.csv)"
 
