@@ -15,6 +15,7 @@ _NAMES = (
     "sensitivity",
     "macro",
     "migration",
+    "solvency",
     "stress_test",
     "market",
     "frailty",

@@ -1,6 +1,7 @@
 """The second promise: what users stored with a release opens whole. Never edit or rebuild the files beside this."""
 
 import json
+import re
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +18,12 @@ NAMES = json.loads((FOLDER / "names-5ae8086.json").read_text("utf-8"))
 FIGURES = json.loads((FOLDER / "report-format-1-figures.json").read_text("utf-8"))
 ADD_IN, REPORT, STRESS_TEST = (
     FOLDER / name for name in ("add-in-format-1.xlam", "report-format-1.xlsx", "stress-test-format-1b.xlsm")
+)
+
+# The release lost provisioned loans again in each year of a macro scenario. These are the figures that rested on that.
+CORRECTED = re.compile(
+    r"^(?!xlr.loss_distribution|xlr.macro_results.projected).*(slowdown|high_inflation|car_in_a_scenario)"
+    r"|^xlr.macro_(results.from_scenario|by_bank.*baseline)|^xlr.weakest_banks.*(car_in_its_worst_test|tests_failed)"
 )
 
 
@@ -39,9 +46,12 @@ def test_a_released_template_runs_and_its_result_names_still_find_their_cells(te
     assert len(report.tables) > 10
 
 
-def test_a_released_report_is_compared_in_full_and_no_figure_has_changed():
+def test_a_released_report_is_compared_in_full_and_only_corrected_figures_have_changed():
     report = xlrisk.run(STRESS_TEST, previous=REPORT)
-    assert "No figure that is also in the last report has changed." in report.headline
+    changes = report["xlr.since_last_report.by_measure"].set_index("Measure")
+    changed = changes.index[(changes[["Banks: Worse", "Banks: Better"]] != "0 of 14").any(axis=1)]
+    assert all(re.search("Slowdown|High inflation|CAR in a scenario", measure) for measure in changed)
+    assert changes["System: Now"]["CAR: Slowdown"] == pytest.approx(0.0766, abs=0.00005)  # with losses written off
     assert "of the last" not in report.value("xlr.since_last_report.text")
     stored = report_cells(REPORT)["Figures by bank"]
     header = next(row for (row, _), value in stored.items() if value == "Bank")
@@ -68,7 +78,8 @@ def test_a_released_reports_figures_are_the_same_under_their_result_names():
             for column, value in zip(columns, values, strict=True)
             if value is not None
         }
-        assert {name: report.value(name) for name in stored} == pytest.approx(stored, rel=1e-9, abs=1e-9)
+        kept = {name: value for name, value in stored.items() if not CORRECTED.search(name)}
+        assert {name: report.value(name) for name in kept} == pytest.approx(kept, rel=1e-9, abs=1e-9)
         count += len(stored)
     assert count == 3906
 

@@ -203,11 +203,14 @@ def test_a_banks_loss_is_the_var_of_its_shocked_loans(folder):
     ]
     write("loans.csv", "bank,borrower,exposure,class\n" + "".join(f"A,N{size},{size},{held}\n" for size, held in loans))
     pds = {"performing": 0.075, "substandard": 0.625, "doubtful": 1, "loss": 1}
-    write("shocked.csv", "exposure,pd,lgd\n" + "".join(f"{1.2 * size},{pds[held]},0.75\n" for size, held in loans))
+    shocked = [f"{1.2 * size},{pds[held]},0.75\n" for size, held in loans]
+    write("shocked.csv", "exposure,pd,lgd\n" + "".join(shocked))
+    write("living.csv", "exposure,pd,lgd\n" + "".join(shocked[:-1]))
     write("paths.csv", "scenario,year,npl_increase,credit_growth\nBaseline,1,0,0\nBust,1,1.5,0.2\n")
     given = {"banks": "banks.csv", "projections": "paths.csv", "loans": "loans.csv", "scenario": "bust"}
     expected = measures_of("XLR_CREDITRISK", loans="shocked.csv", model="bernoulli")
-    assert table_of("XLR_MACRO_CAR", **given, show="years").credit_loss[0] == exactly(expected["var"])
+    charged = measures_of("XLR_CREDITRISK", loans="living.csv", model="bernoulli")["var"]
+    assert table_of("XLR_MACRO_CAR", **given, show="years").credit_loss[0] == exactly(charged)
     bands = table_of("XLR_MACRO_CAR", **given, show="distribution")
     assert bands[["Today", "Baseline", "Bust"]].sum().tolist() == pytest.approx([1, 1, 1])
     assert 0 <= bands.loss @ bands.Bust - expected["expected_loss"] < bands.loss.diff()[1]
@@ -346,6 +349,7 @@ def test_table_4_follows_from_the_coefficients_and_creditrisk(demo, folder):
         banks=demo / "banks.csv",
         loans=demo / "loans.csv",
         projections="paths.csv",
+        rates=write("rates.csv", "class,rate\nloss,0.999999\n"),  # so that the whole book counts here too
         level=0.9,
         scenario="Shock",
         show="years",

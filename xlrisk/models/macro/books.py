@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError, warn
-from xlrisk.models.arrays import Floats, checked, named, ratio
+from xlrisk.models.arrays import Flags, Floats, checked, named, ratio
 from xlrisk.models.creditrisk import LossDistribution, Portfolio, loss_distribution
 from xlrisk.models.creditrisk.distribution import BERNOULLI
 from xlrisk.models.creditrisk.portfolio import Whole
@@ -41,6 +42,9 @@ class Book:
         pd = np.where(self.pd == 1, 1.0, np.minimum(self.pd * pd_factor, 1.0))
         return replace(self, exposure=self.exposure * exposure_factor, pd=pd)
 
+    def without(self, gone: Flags) -> "Book":
+        return replace(self, exposure=np.where(gone, 0.0, self.exposure))
+
     def distribution(self, level: float, unit: float | None = None) -> LossDistribution:
         weights = np.ones((len(self.pd), 1))
         portfolio = Portfolio(self.exposure, self.pd, self.lgd, weights, [self.pd_volatility**2])
@@ -63,16 +67,18 @@ def bank_books(
     loan_lgd: Floats | None = None,
     rules: Rules = DEFAULT_RULES,
     lgd: float = LGD,
-    other_loans: int = OTHER_LOANS,
+    other_loans: ArrayLike = OTHER_LOANS,
     pd_volatility: float = 0.0,
+    write_off: bool = False,
 ) -> list[Book]:
     """Each bank's listed `loans`, and the rest of each class as small loans, about `other_loans` of them in all.
 
     The small loans' sizes are spread evenly from nothing to twice their mean. A loan's PD is its class's
     provisioning rate and its loss given default `lgd`, except where `pd` or `loan_lgd` has a number for it.
+    With `write_off`, a class that is provisioned in full gets no small loans.
     """
     checked("lgd", lgd, (), 0, 1)
-    checked("other_loans", other_loans, (), low=1)
+    counts = checked("other_loans", other_loans, banks.shape, low=1)
     checked("pd_volatility", pd_volatility, (), 0, 10)
     if strangers := {loan.bank for loan in loans} - set(banks.names):
         raise InputError(f'"{min(strangers)}" has loans, but is not among the banks')
@@ -81,13 +87,14 @@ def bank_books(
     severities = np.full(len(loans), lgd) if loan_lgd is None else np.nan_to_num(loan_lgd, nan=lgd)
     figures = np.column_stack([[loan.exposure for loan in loans], chances, severities, classes]).astype(np.float64)
     lenders, books, is_over = np.array([loan.bank for loan in loans], dtype=object), [], []
-    for name, balances in zip(banks.names, banks.loans, strict=True):
+    for name, balances, small in zip(banks.names, banks.loans, counts, strict=True):
         own = np.flatnonzero(lenders == name).tolist()
         parts = [_by_borrower([loans[at] for at in own], figures[own]), np.zeros((1, 4))]
         rest = balances - np.bincount(classes[own], figures[own, 0], len(rates))
         is_over.append(bool((rest < -0.01 * balances).any()))
+        rest[(rates == 1) & write_off] = 0.0
         for held in np.flatnonzero(rest > 0):
-            count = math.ceil(other_loans * rest[held] / rest[rest > 0].sum())
+            count = math.ceil(small * rest[held] / rest[rest > 0].sum())
             sizes = rest[held] * (2 * np.arange(count) + 1) / count**2
             parts.append(np.column_stack([sizes, np.full(count, rates[held]), sizes * lgd, np.full(count, held)]))
         exposure, chance, loss, held_in = np.vstack(parts).T

@@ -29,6 +29,9 @@ class Outlook:
         for name in ("npl_increase", "credit_growth"):
             checked(name, getattr(self, name), self.npl_increase.shape, low=-1)
 
+    def floored(self, least_growth: float | None) -> "Outlook":
+        return self if least_growth is None else Outlook(self.npl_increase, self.credit_growth.clip(least_growth))
+
     def books(self, today: Sequence[Book], year: int) -> list[Book]:
         """The books in a year, counted from 0."""
         sizes = (1 + self.credit_growth[:, : year + 1]).prod(axis=1)
@@ -37,23 +40,31 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioPath:
-    """`path.losses` are those charged: `expected_losses` in the baseline, and the VaR in any other scenario."""
+    """`path.losses` are those charged: `expected_losses` in the baseline, and the VaR in any other scenario.
+
+    at_expected_loss: the positions if `expected_losses` were charged, which is the limit of very many small loans.
+    """
 
     outlook: Outlook
     expected_losses: Floats
     path: CreditPath
     positions: Sequence[Position]
+    at_expected_loss: Sequence[Position] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class MacroStress:
-    """`scenarios` start with the baseline, whose `spreads` hold in all of them."""
+    """`scenarios` start with the baseline, whose `spreads` hold in all of them.
+
+    baseline_at_var: the baseline's positions if it were charged the VaR, as the others are.
+    """
 
     start: Position
     books: Sequence[Book]
     level: float
     spreads: Floats
     scenarios: Mapping[str, ScenarioPath]
+    baseline_at_var: Sequence[Position] = ()
 
     @lazy
     def before(self) -> LossDistribution:
@@ -78,11 +89,13 @@ def macro_stress(
     level: float = 0.99,
     expense_ratio: float = EXPENSE_RATIO,
     rules: Rules = DEFAULT_RULES,
+    charged: Sequence[Book] | None = None,
 ) -> MacroStress:
     """Start from capital corrected for under-provisioning, and step through the years of each outlook.
 
     Banks price for the baseline's expected losses (equation 9), and in any other scenario suffer the loss at `level`
-    (equation 12) every year.
+    (equation 12) every year. Classes that are provisioned in full are written off first, as they cannot be lost again.
+    The losses are those of `books`, or of the books `charged` if given.
     """
     if baseline_name not in outlooks:
         raise InputError(unknown(baseline_name, "a scenario", list(outlooks)))
@@ -90,16 +103,24 @@ def macro_stress(
     if len(books) != shape[0] or any(each.npl_increase.shape != shape for each in outlooks.values()):
         raise InputError("each bank needs a book and a row in each outlook, and all outlooks the same years")
     start, spreads, scenarios = baseline(banks, rules), np.zeros(shape), {}
+    is_lost, at_var = rules.rate_by_class == 1, list[Position]()
+    living, credit = (
+        [book.without(is_lost[book.classes]) for book in charged or books],
+        banks.loans[:, ~is_lost].sum(axis=1),
+    )
+    later = [book.without(book.pd == 1) for book in living]  # a loan that is certain to default does so in year 1
     for name in dict.fromkeys([baseline_name, *outlooks]):
-        expected, losses = np.zeros(shape), np.zeros(shape)
+        expected, var = np.zeros(shape), np.zeros(shape)
         for year in range(shape[1]):
-            for bank, book in enumerate(outlooks[name].books(books, year)):
+            for bank, book in enumerate(outlooks[name].books(later if year else living, year)):
                 advance(f"Credit losses: {name}", year * shape[0] + bank, expected.size)
-                expected[bank, year] = book.expected_loss
-                losses[bank, year] = book.expected_loss if name == baseline_name else book.distribution(level).var
-        path = CreditPath.of(banks.loans.sum(axis=1), outlooks[name].credit_growth, losses)
+                expected[bank, year], var[bank, year] = book.expected_loss, book.distribution(level).var
+        usual, severe = (CreditPath.of(credit, outlooks[name].credit_growth, each) for each in (expected, var))
         if name == baseline_name:
-            spreads = baseline_spreads(start, path, expense_ratio, rules)
-        positions = capital_path(start, path, spreads, expense_ratio, rules)
-        scenarios[name] = ScenarioPath(outlooks[name], expected, path, positions)
-    return MacroStress(start, books, level, spreads, scenarios)
+            spreads = baseline_spreads(start, usual, expense_ratio, rules)
+        mild, hard = (capital_path(start, each, spreads, expense_ratio, rules) for each in (usual, severe))
+        if name == baseline_name:
+            at_var, scenarios[name] = list(hard), ScenarioPath(outlooks[name], expected, usual, mild, mild)
+        else:
+            scenarios[name] = ScenarioPath(outlooks[name], expected, severe, hard, mild)
+    return MacroStress(start, books, level, spreads, scenarios, at_var)

@@ -58,7 +58,7 @@ def generator(matrix: Floats, repair: str = "diagonal") -> Floats:
     rates, excess = rates - negative, negative.sum(axis=1)
     if repair == "diagonal":
         return rates + np.diag(excess)
-    return rates + np.abs(rates) * np.nan_to_num(ratio(excess, np.abs(rates).sum(axis=1)))[:, None]
+    return np.asarray(rates + np.abs(rates) * np.nan_to_num(ratio(excess, np.abs(rates).sum(axis=1)))[:, None])
 
 
 def over(matrix: Floats, periods: float, repair: str = "diagonal") -> Floats:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from xlrisk.errors import InputError, listing, warn
 from xlrisk.models.arrays import Flags, Floats, ratio
+from xlrisk.models.panel.dynamics import UNIT_ROOT, lag_weights, largest_root
 from xlrisk.models.panel.terms import CONSTANT, Term
 
 _COLLINEAR = 1e-7  # of a column's length
@@ -106,17 +107,10 @@ def warn_if_confounded(terms: Sequence[Term], values: Floats, complete: Flags) -
 
 def warn_if_explosive(dependent: Term, coefficients: Iterable[tuple[Term, float]]) -> None:
     """A model is stable if the roots of the polynomial in its own lags lie inside the unit circle."""
-    polynomial = np.ones(1)
-    for term, coefficient in coefficients:
-        lag, differences = term.lag - dependent.lag, term.differences - dependent.differences
-        if (term.variable, term.growth) == (dependent.variable, dependent.growth) and lag > 0 and differences >= 0:
-            weights = np.polynomial.polynomial.polypow([1.0, -1.0], differences)
-            polynomial = np.pad(polynomial, (0, max(lag + len(weights) - len(polynomial), 0)))
-            polynomial[lag : lag + len(weights)] -= coefficient * weights
-    largest = float(np.abs(np.roots(polynomial)).max(initial=0))
-    if largest >= 1 - 1e-9:
+    weights = lag_weights(dependent, coefficients)
+    if (largest := largest_root(weights)) >= 1 - UNIT_ROOT:
         warn(
             f"The model of {dependent} is explosive: a shock never dies out (its own lags add up to "
-            f"{-polynomial[1:].sum():.3f}, and their largest root is {largest:.3f}). Projections from it drift "
+            f"{weights[1:].sum():.3f}, and their largest root is {largest:.3f}). Projections from it drift "
             "without limit."
         )

@@ -9,20 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
-from xlrisk.models.arrays import Floats, checked, named, ratio
+from xlrisk.models.arrays import ROUNDING, Floats, checked, named, ratio
 from xlrisk.models.panel.data import Panel
+from xlrisk.models.panel.dynamics import UNIT_ROOT, from_logit, lag_weights, largest_root, to_logit
 from xlrisk.models.panel.estimate import Estimate, warn_if_explosive
 from xlrisk.models.panel.terms import Term
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """dependent = constant + Σ coefficient × term, plus with `bank_effects` each bank's mean residual so far."""
+    """dependent = constant + Σ coefficient × term, plus with `bank_effects` each bank's mean residual so far.
+
+    logit: the dependent variable is a ratio, and enters both sides as its logit.
+    own_effects: each bank's addition to the constant, in place of its mean residual.
+    """
 
     dependent: str
     coefficients: Mapping[Term, float]
     constant: float = 0.0
     bank_effects: bool = True
+    logit: bool = False
+    own_effects: Floats | None = None
 
     def __post_init__(self) -> None:
         numbers = [self.constant, *self.coefficients.values()]
@@ -46,6 +53,10 @@ class Equation:
         """Each bank's own addition to the constant; NaN for a bank without a complete row."""
         if not self.bank_effects:
             return np.zeros(len(panel.units))
+        if self.own_effects is not None:
+            return self.own_effects
+        if self.logit:
+            raise InputError("an equation on the logit needs own_effects")
         fitted = self.constant + panel.stack(list(self.coefficients)) @ np.array([*self.coefficients.values()])
         residuals = panel.values(Term(self.dependent)) - fitted
         return ratio(np.nansum(residuals, axis=1), (~np.isnan(residuals)).sum(axis=1))
@@ -64,6 +75,23 @@ def _in_order(equations: Sequence[Equation]) -> list[Equation]:
         return [by_name[name] for name in TopologicalSorter(needs).static_order()]
     except CycleError as error:
         raise InputError(f"{listing(error.args[1][1:])} depend on each other's current values; lag one") from error
+
+
+def explosive(panel: Panel, equations: Sequence[Equation]) -> list[str]:
+    """The variables in which a shock grows without limit: by their own lags, or else by feeding each other."""
+    names = [each.dependent for each in equations]
+    weights = [[lag_weights(Term(name), each.coefficients.items()) for name in names] for each in equations]
+    if alone := [name for at, name in enumerate(names) if largest_root(weights[at][at]) > 1 + UNIT_ROOT]:
+        return alone
+    size, lags = len(names), max(2, *(len(each) for row in weights for each in row))
+    system = np.array([[np.pad(each, (0, lags - len(each))) for each in row] for row in weights])
+    for at, each in enumerate(equations):
+        if each.logit:  # as a ratio, near the banks' mean
+            mean = float(np.nanmean(panel.variable(each.dependent)))
+            system[at, np.arange(size) != at] *= mean * (1 - mean)
+    companion = np.eye(size * (lags - 1), k=-size)
+    companion[:size] = np.linalg.solve(np.eye(size) - system[..., 0], np.hstack(list(np.moveaxis(system, 2, 0)[1:])))
+    return names if np.abs(np.linalg.eigvals(companion)).max() > 1 + 1e-6 else []
 
 
 def _extended(panel: Panel, name: str, future: ArrayLike | None, periods: int) -> Floats:
@@ -100,14 +128,17 @@ def project(
         for equation in ordered:
             name, value = equation.dependent, intercepts[equation.dependent]
             for term, coefficient in equation.coefficients.items():
-                values = term.of(paths[term.variable], panel.per_year)[:, period]
+                path = paths[term.variable]
+                path = to_logit(path) if equation.logit and term.variable == name else path
+                values = term.of(path, panel.per_year)[:, period]
                 if term.variable not in stopped and np.isnan(values).all():
                     raise MissingDataError(
                         f'the history of "{term.variable}" lacks a value up to {panel.periods[-1]} that {term} needs'
                     )
                 value = value + coefficient * values
-            low, high = (bounds or {}).get(name, (-1e30, 1e30))
-            stopped[name] |= (value < low) | (value > high)
+            low, high = (0.0, 1.0) if equation.logit else (bounds or {}).get(name, (-1e30, 1e30))
+            value = from_logit(value) if equation.logit else value
+            stopped[name] |= (value < low - ROUNDING) | (value > high + ROUNDING)
             paths[name][:, period] = np.clip(value, low, high)
     for name, banks in stopped.items():
         if banks.any():

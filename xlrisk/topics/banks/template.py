@@ -6,6 +6,8 @@ from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Num
 _KINDS = {
     **dict.fromkeys(("group", "borrower", "date", "class"), TEXT),
     **dict.fromkeys(("capital", "tier1", "fx_position"), SIGNED_AMOUNT),
+    **dict.fromkeys(("net_interest_income", "other_income", "credit_losses"), SIGNED_AMOUNT),
+    "lending_rate": SHARE,
     "scale": Number(),
     "roa": Number(-1, 1, fraction=True),
 }

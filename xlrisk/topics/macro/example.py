@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 from xlrisk.tables.cells import Cell, Rows
 
-ASSUMED: dict[str, Cell] = {"common_factor": "commodity_price"}
+ASSUMED: dict[str, Cell] = {"common_factor": "commodity_price", "satellite_method": "auto"}
 
 _SEED = 2026
 _QUARTERS, _PANEL_QUARTERS, _HORIZON = 64, 52, 8  # all end, or start after, 2025Q4
@@ -17,15 +17,15 @@ _SCENARIOS = {"Baseline": (0.038, 0.052, 1.03), "High inflation": (0.024, 0.125,
 
 # The terms of Maino and Tintchev (2012), Table 1, but with a commodity price and without the fiscal balance
 _SATELLITES: Rows = [
-    ["equation", "variable", "lag", "form", "coefficient"],
-    ["npl_ratio", "npl_ratio", 1.0, "level", None],
-    ["npl_ratio", "npl_ratio", 2.0, "level", None],
-    ["npl_ratio", "gdp_growth", 3.0, "level", None],
-    ["npl_ratio", "inflation", 2.0, "level", None],
-    ["npl_ratio", "commodity_price", 0.0, "growth", None],
-    ["credit_growth", "credit_growth", 1.0, "level", None],
-    ["credit_growth", "gdp_growth", 3.0, "level", None],
-    ["credit_growth", "inflation", 1.0, "level", None],
+    ["equation", "variable", "lag", "form", "coefficient", "sign"],
+    ["npl_ratio", "npl_ratio", 1.0, "level", None, None],
+    ["npl_ratio", "npl_ratio", 2.0, "level", None, None],
+    ["npl_ratio", "gdp_growth", 3.0, "level", None, "negative"],
+    ["npl_ratio", "inflation", 2.0, "level", None, "positive"],
+    ["npl_ratio", "commodity_price", 0.0, "growth", None, "negative"],
+    ["credit_growth", "credit_growth", 1.0, "level", None, None],
+    ["credit_growth", "gdp_growth", 3.0, "level", None, "positive"],
+    ["credit_growth", "inflation", 1.0, "level", None, "negative"],
 ]
 
 

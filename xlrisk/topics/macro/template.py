@@ -6,7 +6,7 @@ from xlrisk.topics.banks.inputs.panel import GROWTH
 from xlrisk.topics.macro.inputs.satellites import FORM, LAG
 
 _KINDS = {
-    **dict.fromkeys(("date", "variable"), TEXT),
+    **dict.fromkeys(("date", "variable", "sign"), TEXT),
     "npl_ratio": SHARE,
     "credit_growth": GROWTH,
     "lag": LAG,
@@ -33,7 +33,8 @@ SATELLITES_SHEET = InputSheet(
     "Satellites",
     "Satellite models",
     "A row for each term. equation and variable name columns of Panel or Macro; lag is in periods.",
-    "form growth is year on year. Leave coefficient blank to estimate, or fill in a whole equation.",
+    "form growth is year on year. Leave coefficient blank to estimate, or fill in a whole equation. sign is the one "
+    "that you expect.",
     Number(),
     _KINDS,
 )
@@ -41,7 +42,8 @@ MACRO_SCENARIOS_SHEET = InputSheet(
     "Macro scenarios",
     "Macro scenarios",
     "A row for each scenario and period after the end of Panel, for whole years. Call one Baseline.",
-    "Use the names and units of the sheet Macro.",
+    "Use the names and units of the sheet Macro. rate_change, fx_change and spread_change are optional, and since "
+    "today.",
     Number(),
     _KINDS,
 )

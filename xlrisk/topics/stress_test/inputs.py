@@ -9,8 +9,8 @@ from xlrisk.tables.cells import Grid
 from xlrisk.tables.values import TEXT, Flag
 from xlrisk.topics.banks.inputs.assumptions import PeerGroupAssumptions
 from xlrisk.topics.banks.inputs.panel import read_panel
-from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
 from xlrisk.topics.sensitivity.inputs.assumptions import SensitivityAssumptions
+from xlrisk.topics.solvency.inputs.arguments import SolvencyAssumptions
 
 SHEETS = {
     "banks": ("Banks",),
@@ -25,13 +25,16 @@ SHEETS = {
     "macro": ("Macro",),
     "satellites": ("Satellites",),
     "macro_scenarios": ("Macro scenarios",),
+    "projections": ("Projections",),
+    "flows": ("Flows",),
+    "exposures": ("IRB exposures",),
     "ratings": ("Ratings",),
     "rates": ("Rates",),
     "assumptions": ("Assumptions",),
 }
 
 
-class StressTestAssumptions(MacroAssumptions, PeerGroupAssumptions, SensitivityAssumptions):
+class StressTestAssumptions(SolvencyAssumptions, PeerGroupAssumptions, SensitivityAssumptions):
     leave_out_bad_banks: bool = assume(
         "Whether to go on without a few banks whose rows are bad. The report names them.", Flag(), False
     )

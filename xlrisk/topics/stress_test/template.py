@@ -5,6 +5,7 @@ from xlrisk.tables import mapping
 from xlrisk.topics.banks import template as banks
 from xlrisk.topics.macro import template as macro
 from xlrisk.topics.sensitivity import template as sensitivity
+from xlrisk.topics.solvency import template as solvency
 from xlrisk.topics.stress_test import example
 from xlrisk.topics.stress_test.inputs import StressTestAssumptions
 
@@ -37,7 +38,7 @@ _STEPS = (
 _SETTINGS = SettingsSheet(
     "Assumptions",
     StressTestAssumptions,
-    "title, as_of, unit, gdp, baseline and common_factor may be blank.",
+    "title, as_of, unit, gdp, baseline, least_growth and common_factor may be blank.",
     "Change the values in blue. Shock sizes are those of Maino and Tintchev (2012).",
 )
 
@@ -60,6 +61,7 @@ TEMPLATE = Template(
         macro.MACRO_SHEET,
         macro.SATELLITES_SHEET,
         macro.MACRO_SCENARIOS_SHEET,
+        *solvency.SHEETS,
         banks.RATES_SHEET,
         banks.MAPPING_SHEET,
     ),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from xlrisk.errors import MissingDataError, listing, warn
@@ -20,8 +21,9 @@ from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.panel import History, read_panel
 from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress, run_lines
-from xlrisk.topics.macro.analysis.losses import baseline_name, books
-from xlrisk.topics.macro.analysis.satellites import Projection, Satellites
+from xlrisk.topics.macro.analysis.losses import baseline_name, books, loan_counts
+from xlrisk.topics.macro.analysis.models import Satellites
+from xlrisk.topics.macro.analysis.satellites import Projection
 from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
 from xlrisk.topics.macro.inputs.satellites import read_macro_scenarios
 
@@ -30,10 +32,15 @@ COSTRESS, CONDITIONAL_VAR = "CoStress", "Conditional VaR"
 
 
 class MacroChain:
-    """After `run`, each result is there, or None if its test was not run."""
+    """After `run`, each result is there, or None if its test was not run.
+
+    explosive: the equations that are. doubts: what must be said beside any figure that rests on the projections.
+    """
 
     def __init__(self, system: System, given: MacroAssumptions) -> None:
         self._system, self._given, self._no_macro = system, given, ""
+        self.explosive: list[str] = []
+        self.doubts: list[str] = []
         self.satellites: Satellites | None = None
         self.projection: Projection | None = None
         self.stress: MacroStress | None = None
@@ -90,15 +97,32 @@ class MacroChain:
         with self._needing_macro():
             return run_costress(history, given.common_factor, place, *settings)
 
+    @lazy
+    def projected(self) -> Projection:
+        given, models = self._given, self._models
+        found = Projection(models, self._system.table("macro_scenarios"), given.satellite_method, given.common_rise)
+        self.explosive, self.doubts = found.explosive, list(found.doubts)
+        return found
+
+    @property
+    def has_loan_counts(self) -> bool:
+        return bool(np.isfinite(loan_counts(self._system)).all())
+
     def _project(self) -> None:
-        system, given, models = self._system, self._given, self._models
-        table = system.table("macro_scenarios")
-        projection = Projection(models, table, given.satellite_method, given.common_rise)
-        outlooks = projection.outlooks(system.banks.names)
-        priced = baseline_name(list(outlooks), table.source, given.baseline, given.place("baseline"))
+        system, given, projection = self._system, self._given, self.projected
+        outlooks, source = projection.outlooks(system.banks.names), projection.scenarios.source
+        priced = baseline_name(list(outlooks), source, given.baseline, given.place("baseline"))
         if len(outlooks) == 1:
-            warn(f"{table.source} has no scenario besides the baseline, which leaves every CAR unchanged.")
-        settings = given.macro_level, given.expense_ratio, system.rules
+            warn(f"{source} has no scenario besides the baseline, which leaves every CAR unchanged.")
+        if milder := projection.milder(priced, system.banks.names):
+            quoted = listing(f'"{name}"' for name in milder)
+            self.doubts.append(
+                f"NPLs are lower in {quoted} than in the baseline; if that is meant as stress, the model does not "
+                "show it."
+            )
+        outlooks = {name: each.floored(given.least_growth) for name, each in outlooks.items()}
+        charged = books(system, given.loan_lgd, given.pd_volatility, given.other_loans, forgiving=True, write_off=True)
+        settings = given.macro_level, given.expense_ratio, system.rules, charged
         self.projection, self.stress = projection, macro_stress(system.banks, self._books, outlooks, priced, *settings)
 
     @property
@@ -145,8 +169,10 @@ def add_macro_tests(results: MacroResults) -> None:
     if stress := chain.stress:
         years = counted(stress.spreads.shape[1], "year")
         note = (
-            f"After {years}, in each of which banks earn the spread that they set for the baseline and lose their "
-            f"{percent(stress.level)} VaR. The sheet Macro results has the steps."
+            f"By the method of Maino and Tintchev (2012): after {years}, in each of which banks earn the spread that "
+            f"they set for the baseline and lose their {percent(stress.level)} VaR. At that VaR, the baseline itself "
+            f"leaves the system a CAR of {stress.baseline_at_var[-1].system().car[0]:.1%}. The sheet Macro results "
+            "has the steps."
         )
         for name, each in list(stress.scenarios.items())[1:]:
             label = f"{name} (macro)" if any(name == outcome.label for outcome in results.outcomes) else name

@@ -1,71 +1,31 @@
-"""Satellite models from a table of equations, and the banks' paths that follow from them."""
+"""The banks' paths that follow from the satellite models."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, warn
+from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Flags, Floats, named, ratio
 from xlrisk.models.macro import Outlook
-from xlrisk.models.panel import CONSTANT, METHODS, Equation, Estimate, project, satellite
-from xlrisk.progress import advance
+from xlrisk.models.panel import CONSTANT, project
+from xlrisk.models.panel.projection import explosive
 from xlrisk.tables.cells import Grid, name_key, word_key
-from xlrisk.topics.banks.inputs.panel import CREDIT_GROWTH, NPL_RATIO, History
-from xlrisk.topics.macro.inputs.outlooks import warn_of_constant_credit, warn_of_part_year
-from xlrisk.topics.macro.inputs.satellites import Specification, read_macro_scenarios, read_specifications
+from xlrisk.topics.banks.inputs.panel import CREDIT_GROWTH, NPL_RATIO
+from xlrisk.topics.macro.analysis.models import Satellites
+from xlrisk.topics.macro.inputs.outlooks import (
+    EXPLOSIVE,
+    MARKET_PATHS,
+    refuse_explosive,
+    warn_of_constant_credit,
+    warn_of_part_year,
+)
+from xlrisk.topics.macro.inputs.satellites import read_macro_scenarios
 
 _BOUNDS = {word_key(NPL_RATIO): (0.0, 1.0), word_key(CREDIT_GROWTH): (-1.0, 1e30)}
 _NEAR_ZERO = 0.002
 _STEEP = 5  # times today's NPL ratio
-
-
-@dataclass(frozen=True, eq=False)
-class Attempt:
-    """One estimator on one equation. Without an `estimate`, the `remarks` say why."""
-
-    estimate: Estimate | None
-    remarks: Sequence[str]
-
-
-class Satellites:
-    def __init__(self, history: History, model: Grid, dependent: str | None = None) -> None:
-        self.history, self.source = history, model.source
-        self.specifications = read_specifications(model, history.panel.names, dependent)
-        for each in self.specifications:  # now, so that no estimator takes a bad cell for a failure of its own
-            history.panel.stack([each.dependent, *each.terms])
-        self._attempts: dict[tuple[str, str], Attempt] = {}
-
-    def attempt(self, specification: Specification, method: str) -> Attempt:
-        key = (specification.dependent.variable, method)
-        if key not in self._attempts:
-            advance(f"{METHODS[method]}: {specification.dependent}")
-            with collect_warnings() as remarks:
-                try:
-                    estimate = satellite(self.history.panel, specification.dependent, specification.terms, method)
-                except InputError as error:
-                    estimate, remarks[:] = None, [f"{specification.dependent} cannot be estimated: {error}."]
-            self._attempts[key] = Attempt(estimate, remarks)
-        return self._attempts[key]
-
-    def equation(self, specification: Specification, method: str, bank_effects: bool | None = None) -> Equation:
-        """Unless `bank_effects` says otherwise, banks have their own effects where no constant was typed in."""
-        with_effects = specification.constant is None if bank_effects is None else bank_effects
-        if specification.typed is not None:
-            slopes = dict(zip(specification.terms, specification.typed, strict=True))
-            equation = Equation(specification.dependent.variable, slopes, specification.constant or 0.0, with_effects)
-            equation.warn_if_explosive()
-            return equation
-        attempt = self.attempt(specification, method)
-        if attempt.estimate is None:
-            raise MissingDataError(f"{self.history.source}, {METHODS[method]}: {attempt.remarks[0].rstrip('.')}")
-        for remark in attempt.remarks:
-            advice = " A few banks with extreme values can cause this; compare the method within."
-            warn(f"{METHODS[method]}: {remark}" + advice * ("explosive" in remark and method != "within"))
-        return Equation.from_estimate(attempt.estimate, with_effects)
 
 
 def _find(name: str, names: Sequence[str]) -> str | None:
@@ -81,11 +41,17 @@ class Projection:
         self.history, self._source, self._common_rise = models.history, models.source, common_rise
         panel = self.history.panel
         self.equations = [models.equation(each, method, bank_effects) for each in models.specifications]
+        self.explosive = explosive(panel, self.equations)
+        pairs = zip(models.specifications, self.equations, strict=True)
+        self.doubts = [doubt for pair in pairs for doubt in models.doubts(*pair, method)]
+        for doubt in self.doubts:
+            warn(doubt)
         explained = [each.dependent for each in self.equations]
         self.npl, self.growth = _find(NPL_RATIO, explained), _find(CREDIT_GROWTH, explained)
         drivers = [term.variable for each in self.equations for term in each.coefficients]
         growth = self.growth or _find(CREDIT_GROWTH, drivers) or CREDIT_GROWTH
-        self.scenarios = read_macro_scenarios(scenarios, self.history, dict.fromkeys([*explained, *drivers, growth]))
+        wanted = {word_key(name): name for name in (*MARKET_PATHS, growth, *drivers, *explained)}
+        self.scenarios = read_macro_scenarios(scenarios, self.history, wanted.values())
         self.history.warn_if_undated()
         length, self.paths = len(self.scenarios.periods), dict[str, dict[str, Floats]]()
         bounds = {name: _BOUNDS[word_key(name)] for name in explained if word_key(name) in _BOUNDS}
@@ -98,6 +64,9 @@ class Projection:
                 raise MissingDataError(f"{scenarios.source} cannot be projected: {error}") from error
             if growth in given and growth not in explained:
                 self.growth, self.paths[name][growth] = growth, np.tile(given[growth], (len(panel.units), 1))
+            for path in (_find(path, list(given)) for path in MARKET_PATHS):
+                if path and path not in explained:
+                    self.paths[name][path] = np.tile(given[path], (len(panel.units), 1))
         everything = np.hstack([path for paths in self.paths.values() for path in paths.values()])
         self.projected: Flags = ~np.isnan(everything.sum(axis=1))
         if self.npl:
@@ -143,8 +112,14 @@ class Projection:
             raise MissingDataError(self.lacking(absent))
         return [known[name_key(name)] for name in banks]
 
+    def milder(self, baseline: str, banks: Sequence[str]) -> list[str]:
+        """The scenarios in which these banks' NPL ratios are, on the whole, under the baseline's."""
+        means = {name: each[self.npl or ""][self.rows(banks)].mean() for name, each in self.paths.items()}
+        return [name for name, mean in means.items() if mean < means[baseline] * (1 - 1e-9)]
+
     def outlooks(self, banks: Sequence[str]) -> dict[str, Outlook]:
         """The ends of the whole years, for these banks."""
+        refuse_explosive(self._source, self.explosive)
         panel, source, rows = self.history.panel, self.scenarios.source, self.rows(banks)
         years, rest = divmod(len(self.scenarios.periods), panel.per_year)
         if not years:
@@ -180,18 +155,22 @@ class Projection:
             }
             columns |= {name: path[rows].ravel() for name, path in paths.items()}
             frames.append(pd.DataFrame(columns | ({"npl_increase": increases[scenario].ravel()} if increases else {})))
-        return pd.concat(frames, ignore_index=True)
+        return self._marked(pd.concat(frames, ignore_index=True))
+
+    def _marked(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """So that no function takes an explosive model's paths to capital."""
+        return frame.assign(**{EXPLOSIVE: listing(self.explosive)}) if self.explosive else frame
 
     def system(self) -> pd.DataFrame:
         """The mean of the banks, and the rise in that mean."""
-        means = self.by_bank.drop(columns="bank").groupby(["scenario", "date", "year"], sort=False).mean().reset_index()
+        means = self.by_bank.groupby(["scenario", "date", "year"], sort=False).mean(numeric_only=True).reset_index()
         if self.npl:
             means["npl_increase"] = means[self.npl] / self.today(self.npl)[self.projected].mean() - 1
-        return means
+        return self._marked(means)
 
     def coefficients(self) -> pd.DataFrame:
         rows = [
-            (each.dependent, str(term), value)
+            (f"logit of {each.dependent}" if each.logit else each.dependent, str(term), value)
             for each in self.equations
             for term, value in (*each.coefficients.items(), (CONSTANT, each.constant))
         ]
@@ -200,13 +179,3 @@ class Projection:
     def effects(self) -> pd.DataFrame:
         panel = self.history.panel
         return pd.DataFrame({"bank": panel.units} | {each.dependent: each.effects(panel) for each in self.equations})
-
-
-def side_by_side(attempts: Sequence[Attempt], specification: Specification) -> dict[str, list[tuple[float, float]]]:
-    """Table 1: for each term, its coefficient and p-value under each estimator, or NaN."""
-    found = [
-        dict(zip(each.labels, zip(each.coefficients, each.p_values, strict=True), strict=True)) if each else {}
-        for each in (attempt.estimate for attempt in attempts)
-    ]
-    labels = [*map(str, specification.terms), CONSTANT]
-    return {label: [terms.get(label, (math.nan, math.nan)) for terms in found] for label in labels}

@@ -10,19 +10,22 @@ from xlrisk.functions.spec import Argument, Function, Range, Views
 from xlrisk.models.arrays import ratio
 from xlrisk.models.macro import MacroStress, macro_stress
 from xlrisk.models.panel import METHODS, default_command
+from xlrisk.models.panel.backtest import HORIZON
 from xlrisk.tables.cells import Grid, match_name
-from xlrisk.tables.values import TEXT, Flag
+from xlrisk.tables.values import TEXT, Flag, Number
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.arguments import BANKS, DATA, MACRO, MINIMUM, RATES, RWA_EFFECT
 from xlrisk.topics.banks.inputs.panel import read_panel
-from xlrisk.topics.macro.analysis.losses import baseline_name, books, distributions, histogram
-from xlrisk.topics.macro.analysis.satellites import Projection, Satellites, side_by_side
+from xlrisk.topics.macro.analysis.losses import baseline_name, books, distributions, flattered, histogram
+from xlrisk.topics.macro.analysis.models import Satellites, is_npl, side_by_side
+from xlrisk.topics.macro.analysis.satellites import Projection
 from xlrisk.topics.macro.inputs.arguments import (
     BASELINE,
     BOOK_SETTINGS,
     COMMON_RISE,
     EXPENSES,
     LARGE_LOANS,
+    LEAST_GROWTH,
     LEVEL,
     METHOD,
     RATINGS,
@@ -32,7 +35,7 @@ from xlrisk.topics.macro.inputs.outlooks import read_outlooks
 MODEL = Argument(
     "model",
     "A row for each term: equation (the column that it explains), variable, lag. Optional: form (level, growth or "
-    "change) and coefficient, to type in your own.",
+    "change), sign (positive or negative, as expected) and coefficient, to type in your own.",
     Range(),
     required=True,
 )
@@ -74,6 +77,15 @@ def _satellite(data: Grid, model: Grid, macro: Grid | None) -> Views:
     return view
 
 
+def _backtest(data: Grid, model: Grid, macro: Grid | None, horizon: int, equation: str | None) -> Views:
+    models = Satellites(read_panel(data, macro, fractions=True), model)
+    by_name = {each.dependent.variable: each for each in models.specifications}
+    chosen = next(filter(is_npl, by_name.values()), models.specifications[0])
+    if equation is not None:
+        chosen = by_name[match_name(equation, f"an equation in {model.source}", list(by_name), "argument equation")]
+    return lambda show: (models.record if show == "methods" else models.record_by_origin)(chosen, horizon)
+
+
 def _project(
     data: Grid,
     model: Grid,
@@ -104,7 +116,9 @@ def _years(stress: MacroStress, scenario: str, year: int) -> pd.DataFrame:
     frame.insert(1, "scenario", scenario)
     frame.insert(2, "year", year + 1)
     totals = {name: np.append(values, values.sum()) for name, values in amounts.items()}
-    return frame.assign(**totals, spread=np.append(spreads, ratio(spreads @ credit, credit.sum())))
+    beside = {"baseline_car_at_var": stress.baseline_at_var[year], "car_at_expected_loss": each.at_expected_loss[year]}
+    cars = {name: np.append(other.car, other.system().car) for name, other in beside.items()}
+    return frame.assign(**totals, spread=np.append(spreads, ratio(spreads @ credit, credit.sum())), **cars)
 
 
 def _macro_car(
@@ -116,6 +130,7 @@ def _macro_car(
     lgd: float,
     pd_volatility: float,
     other_loans: int,
+    least_growth: float | None,
     **shared: Any,
 ) -> Views:
     system = System(**shared)
@@ -124,8 +139,11 @@ def _macro_car(
     if scenario is not None:
         scenario = match_name(scenario, f"a scenario in {source}", list(outlooks), "argument scenario")
         outlooks = {name: outlooks[name] for name in (priced, scenario)}
-    loans = books(system, lgd, pd_volatility, other_loans)
-    stress = macro_stress(system.banks, loans, outlooks, priced, level, expense_ratio, system.rules)
+    outlooks = {name: each.floored(least_growth) for name, each in outlooks.items()}
+    loans, charged = (books(system, lgd, pd_volatility, other_loans, write_off=each) for each in (False, True))
+    stress = macro_stress(system.banks, loans, outlooks, priced, level, expense_ratio, system.rules, charged)
+    for doubt in flattered(stress):
+        warn(doubt)
     shown, years = [scenario] if scenario else list(stress.scenarios), range(stress.spreads.shape[1])
 
     def view(show: str) -> pd.DataFrame:
@@ -135,7 +153,11 @@ def _macro_car(
             return pd.DataFrame(np.column_stack([edges, *chances]), columns=names)
         chosen = years if show == "years" else years[-1:]
         frame = pd.concat([_years(stress, name, year) for name in shown for year in chosen], ignore_index=True)
-        return frame if show == "years" else frame.iloc[:, :-4].drop(columns="year")
+        return (
+            frame
+            if show == "years"
+            else frame.drop(columns=["year", "credit", "expected_loss", "credit_loss", "spread"])
+        )
 
     return view
 
@@ -152,6 +174,22 @@ FUNCTIONS = (
             "commands": "equation, method, command: the GMM models as XLR_GMM takes them",
         },
         _satellite,
+    ),
+    Function(
+        "XLR_BACKTEST",
+        "How far each estimator's projections missed in the past, out of sample, beside assuming no change.",
+        (
+            DATA,
+            MODEL,
+            MACRO,
+            Argument("horizon", "How many years ahead the projections look.", Number(1, 10, whole=True), HORIZON),
+            Argument("equation", "The equation to test. If left out, that of npl_ratio, or else the first.", TEXT),
+        ),
+        {
+            "methods": "method, mean_error, median_error, forecasts (their number), equation",
+            "origins": "origin, each method's median error from there, and the model that auto chose then",
+        },
+        _backtest,
     ),
     Function(
         "XLR_PROJECT",
@@ -190,7 +228,8 @@ FUNCTIONS = (
     ),
     Function(
         "XLR_MACRO_CAR",
-        "Capital after macro scenarios. Banks price for the baseline, and in other scenarios lose the VaR every year.",
+        "Capital after macro scenarios, by the method of Maino and Tintchev (2012). Banks price for the baseline, and "
+        "in other scenarios lose the VaR every year.",
         (
             BANKS,
             Argument(
@@ -212,11 +251,13 @@ FUNCTIONS = (
             RWA_EFFECT,
         ),
         {
-            "banks": "bank, scenario, capital_loss, capital, rwa, car, shortfall at the end; tier1_ratio if given",
-            "years": "the same for each year, then credit, expected_loss, credit_loss, spread",
+            "banks": "bank, scenario, capital_loss, capital, rwa, car, shortfall at the end; tier1_ratio if given; "
+            "baseline_car_at_var, car_at_expected_loss",
+            "years": "the same for each year, with credit, expected_loss, credit_loss, spread",
             "distribution": "loss (a band's upper end), then its probability for the average bank today and in each "
             "scenario's last year",
         },
         _macro_car,
+        later=(LEAST_GROWTH,),
     ),
 )

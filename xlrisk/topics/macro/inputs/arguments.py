@@ -9,6 +9,7 @@ from xlrisk.models.creditrisk.distribution import HIGHEST_LEVEL
 from xlrisk.models.macro.books import LGD, OTHER_LOANS
 from xlrisk.models.macro.capital import EXPENSE_RATIO
 from xlrisk.models.panel import METHODS
+from xlrisk.models.panel.backtest import AUTO
 from xlrisk.tables.values import SHARE, TEXT, Choice, Flag, Number
 from xlrisk.topics.banks.inputs.arguments import LOANS
 
@@ -25,7 +26,10 @@ BOOTSTRAP_PATHS = Argument("paths", "The number of bootstrap resamples.", Number
 BOOTSTRAP_SEED = Argument("seed", "The seed of the bootstrap.", Number(0, 2**32, whole=True), SEED)
 
 METHOD = Argument(
-    "method", "The estimator behind the projections.", Choice("an estimator", tuple(METHODS)), "system_gmm"
+    "method",
+    "The estimator behind the projections. auto takes a stable model that has done well out of sample.",
+    Choice("an estimator", (*METHODS, AUTO)),
+    "system_gmm",
 )
 COMMON_RISE = Argument(
     "common_rise",
@@ -44,10 +48,16 @@ PD_VOLATILITY = Argument(
     Number(0, 2, fraction=True),
     0.0,
 )
+LEAST_GROWTH = Argument(
+    "least_growth",
+    "A floor under credit growth in the paper's method; 0 keeps banks from passing by lending less.",
+    Number(-1, 1, fraction=True),
+)
+MOST_LOANS = 100_000
 SMALL_LOANS = Argument(
     "other_loans",
-    "The number of small loans that stand for a bank's loans that are not listed.",
-    Number(1, 100_000, whole=True),
+    "The number of small loans that stand for a bank's loans that are not listed, if it has no loan_count.",
+    Number(1, MOST_LOANS, whole=True),
     OTHER_LOANS,
 )
 BOOK_SETTINGS = (LOAN_LGD, PD_VOLATILITY, SMALL_LOANS)

@@ -15,6 +15,7 @@ class MacroAssumptions(BankAssumptions):
     loan_lgd: float = assume_as(arg.LOAN_LGD)
     pd_volatility: float = assume_as(arg.PD_VOLATILITY)
     other_loans: int = assume_as(arg.SMALL_LOANS)
+    least_growth: float | None = assume_as(arg.LEAST_GROWTH)
     expense_ratio: float = assume_as(arg.EXPENSES)
     common_factor: str | None = assume_as(arg.FACTOR)
     factor_growth: bool = assume_as(arg.FACTOR_GROWTH)

@@ -11,7 +11,19 @@ from xlrisk.tables.table import Table
 from xlrisk.tables.values import Number
 from xlrisk.topics.banks.inputs.panel import CREDIT_GROWTH, GROWTH, read_variable
 
+EXPLOSIVE = "explosive"
+# Each is the change since today. They pass from the scenarios to the projections as they are.
+MARKET_PATHS = ("rate_change", "fx_change", "spread_change", "sovereign_haircut")
+
 _YEAR = Number(0, 50)
+
+
+def refuse_explosive(source: str, equations: Sequence[str]) -> None:
+    if equations:
+        raise MissingDataError(
+            f"{source}: the model of {listing(equations)} is explosive, so no capital figure may rest on it. Use the "
+            "method auto, or change the model"
+        )
 
 
 def warn_of_constant_credit(source: str) -> None:
@@ -25,6 +37,7 @@ def warn_of_part_year(source: str, years: int) -> None:
 def read_outlooks(grid: Grid, banks: Sequence[str]) -> dict[str, Outlook]:
     """scenario, year (1, 2, …), npl_increase, credit_growth?, bank?. Without banks, a row holds for them all."""
     with Table(grid, "scenario") as table:
+        refuse_explosive(grid.source, table.texts(EXPLOSIVE)[:1] if table.has(EXPLOSIVE) else [])
         years = table.numbers("year", _YEAR)
         table.raise_problems()
         horizon = int(years.max() + 1e-9)

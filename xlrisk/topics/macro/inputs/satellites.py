@@ -1,36 +1,56 @@
 """The table of satellite equations, and the scenarios that drive them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats
 from xlrisk.models.panel import Names, Term
-from xlrisk.tables.cells import Grid, is_blank, word_key
+from xlrisk.tables.cells import Cell, Grid, is_blank, word_key
+from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.periods import FREQUENCIES, check_alike, label, read_periods
 from xlrisk.tables.table import Table
-from xlrisk.tables.values import Choice, Number
+from xlrisk.tables.values import TEXT, Choice, Number
 from xlrisk.topics.banks.inputs.panel import History, date_column, read_variable
 
 FORM = Choice("a form", ("level", "growth", "change"))
 LAG = Number(0, 120, whole=True)
-_COLUMNS = ("equation", "variable", "lag", "form", "coefficient")
+_COLUMNS = ("equation", "variable", "lag", "form", "coefficient", "sign")
 _REMARKS = ("stderror", "pvalue", "note", "notes", "comment", "meaning", "method", "t", "z")
 _CONSTANT = ("constant", "cons", "intercept")
 _UNITS_APART = 15  # a percentage is 100 times its fraction, and a severe scenario a few times its history
 
 
+_SIGNS = {
+    **dict.fromkeys(("+", "1", "+1", "positive", "plus"), 1),
+    **dict.fromkeys(("-", "−", "–", "-1", "−1", "negative", "minus"), -1),
+}
+
+
+@dataclass(frozen=True)
+class _Sign:
+    def parse(self, cell: Cell, mark: MarkFinder) -> int:
+        text = TEXT.parse(cell, mark)
+        if (key := text.casefold().removesuffix(".0")) not in _SIGNS:
+            raise ValueError(f'"{text}" is not a sign; enter positive or negative, or leave the cell blank')
+        return _SIGNS[key]
+
+
 @dataclass(frozen=True)
 class Specification:
-    """One equation. `typed` has the user's coefficients, in the order of `terms`, if it is not to be estimated."""
+    """One equation. `typed` has the user's coefficients, in the order of `terms`, if it is not to be estimated.
+
+    signs: 1 or −1, for the terms of which one is expected.
+    """
 
     dependent: Term
     terms: Sequence[Term]
     typed: Sequence[float] | None = None
     constant: float | None = None
+    signs: Mapping[Term, int] = field(default_factory=dict)
 
 
 def _named(names: Names, text: str, place: str) -> list[Term]:
@@ -62,12 +82,15 @@ def _specification(table: Table, rows: list[int], dependent: Term, names: Names)
     texts = table.texts("variable")
     is_typed = table.has("coefficient") and not all(is_blank(table.cells("coefficient")[index]) for index in rows)
     terms: dict[Term | None, float] = {}
+    signs: dict[Term, int] = {}
     for index in rows:
         found = [None] if word_key(texts[index]) in _CONSTANT else _row_terms(table, index, texts[index], names)
         if is_typed and is_blank(table.cells("coefficient")[index]):
             table.flag(index, "coefficient", "type in all of an equation's coefficients, or none to have it estimated")
         elif is_typed and len(found) > 1:
             table.flag(index, "variable", "a coefficient belongs to one term; give each a row")
+        if table.has("sign") and not is_blank(table.cells("sign")[index]):
+            signs |= dict.fromkeys(filter(None, found), table.value(index, "sign", _Sign()) or 0)
         for term in found:
             if term in terms or term == dependent:
                 cause = (
@@ -82,11 +105,12 @@ def _specification(table: Table, rows: list[int], dependent: Term, names: Names)
     if not terms:
         table.flag(rows[0], "variable", "an equation needs a variable besides the constant")
     listed = [term for term in terms if term]
-    return Specification(dependent, listed, *((list(terms.values()), constant) if is_typed else ()))
+    typed, constant = (list(terms.values()), constant) if is_typed else (None, None)
+    return Specification(dependent, listed, typed, constant, signs)
 
 
 def read_specifications(grid: Grid, names: Names, dependent: str | None = None) -> list[Specification]:
-    """A row for each term: equation, variable, lag, form?, coefficient?. `dependent` stands in for the first."""
+    """A row for each term: equation, variable, lag, form?, coefficient?, sign?. `dependent` stands in for the first."""
     with Table(grid, "variable") as table:
         table.texts("variable")
         read = {table.column(name) for name in _COLUMNS if table.has_header(name)}

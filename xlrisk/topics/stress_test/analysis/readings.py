@@ -26,6 +26,7 @@ from xlrisk.topics.banks.inputs.register import (
 from xlrisk.topics.macro.analysis.chain import MacroChain
 from xlrisk.topics.sensitivity.analysis.shocks import SHOCKS
 from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
+from xlrisk.topics.solvency.analysis import results as solvency
 from xlrisk.topics.stress_test.analysis import leftovers
 from xlrisk.topics.stress_test.inputs import StressTestAssumptions
 
@@ -99,6 +100,7 @@ def readings(inputs: Inputs) -> Readings:
     yield "scenarios", partial(_scenarios, system)
     yield "history", lambda: read_history(system.table("history"), names)
     yield from MacroChain(system, given).readings()
+    yield from solvency.readings(system)
 
 
 def _key(bank: str) -> str:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from xlrisk.errors import MissingDataError
 from xlrisk.exercises.spec import Inputs
 from xlrisk.topics.banks.analysis.results import SOLVENCY, add_equity, check_gdp, form_groups
-from xlrisk.topics.macro.analysis.chain import MacroChain, MacroResults, add_macro_tests
+from xlrisk.topics.macro.analysis.chain import MacroChain, add_macro_tests
 from xlrisk.topics.sensitivity.analysis.results import SensitivityResults, add_liquidity_tests, add_solvency_tests
+from xlrisk.topics.solvency.analysis.results import SolvencyResults, add_projection
 from xlrisk.topics.stress_test.analysis.readings import open_system
 from xlrisk.topics.stress_test.inputs import StressTestAssumptions
 
 
 @dataclass(kw_only=True)
-class Results(SensitivityResults, MacroResults):
+class Results(SensitivityResults, SolvencyResults):
     assumptions: StressTestAssumptions
 
 
@@ -21,7 +22,7 @@ def calculate(inputs: Inputs) -> Results:
     declared = [f"stand-ins are used for {given.stand_ins}"] if given.stand_ins else []
     results = Results(system=system, assumptions=given, macro=MacroChain(system, given), declared_stand_ins=declared)
     form_groups(results, given)
-    for part in (add_solvency_tests, add_macro_tests, add_liquidity_tests, check_gdp):
+    for part in (add_solvency_tests, add_macro_tests, add_projection, add_liquidity_tests, check_gdp):
         part(results)
     add_equity(results)
     if not (system.has_capital or results.equity or results.run or results.z):

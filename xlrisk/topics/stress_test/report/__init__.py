@@ -3,8 +3,9 @@
 from xlrisk.errors import BadRowsError
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
-from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets
+from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets, satellite_sheets
 from xlrisk.topics.sensitivity.report import bank_sheets, starting_point, system_sheets
+from xlrisk.topics.solvency.report import sheets as solvency
 from xlrisk.topics.stress_test.analysis.left_out import finding as left_out_finding
 from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
 from xlrisk.topics.stress_test.analysis.results import calculate
@@ -27,11 +28,13 @@ def build(inputs: Inputs) -> Report:
     # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
     sheets = [
         summary.sheet(results, title, findings, inputs.warnings),
+        *solvency.system_sheets(results),
         system_sheets.capital(results),
         system_sheets.distribution(results),
         system_sheets.liquidity(results),
         system_sheets.contagion(results),
-        macro_sheets.satellites(results),
+        satellite_sheets.satellites(results),
+        satellite_sheets.backtest(results),
         macro_sheets.system(results),
         macro_sheets.loss_distribution(results),
         costress_sheets.scenarios(results),
@@ -42,6 +45,7 @@ def build(inputs: Inputs) -> Report:
         bank_sheets.losses(results),
         bank_sheets.needs(results),
         bank_sheets.liquidity(results),
+        solvency.by_bank(results),
         macro_sheets.by_bank(results),
         costress_sheets.coefficients(results),
         bank_sheets.reverse_tests(results),

@@ -17,6 +17,8 @@ from xlrisk.report.measures import Figures, Measure, Question, Scenario, by_name
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import SENSITIVITY, Outcome
 from xlrisk.topics.sensitivity.analysis.results import CONTAGION
+from xlrisk.topics.solvency.analysis.results import PROJECTION
+from xlrisk.topics.solvency.report import findings as solvency
 from xlrisk.topics.stress_test.analysis.results import Results
 
 
@@ -57,9 +59,11 @@ def _vulnerability(results: Results) -> Iterator[Measure]:
     if single := [test for test in results.tests if test.section == SENSITIVITY]:
         meaning = f"The lowest CAR in {counted(len(single), 'sensitivity test')}."
         yield _lowest_car("CAR after a single shock", meaning, single, question)
-    if combined := [test for test in results.tests if test.section != SENSITIVITY and test.heading != CONTAGION]:
+    scenarios = [test for test in results.tests if test.section != SENSITIVITY]
+    if combined := [test for test in scenarios if test.heading not in (CONTAGION, PROJECTION)]:
         meaning = f"The lowest CAR in {counted(len(combined), 'combined or macro scenario')}."
         yield _lowest_car("CAR in a scenario", meaning, combined, question)
+    yield from solvency.measures(results)
     if spread := results.contagion:
         meaning = "The CAR after all rounds of interbank contagion."
         yield _lowest_car("CAR after contagion", meaning, [Outcome(CONTAGION, spread.final)], question)

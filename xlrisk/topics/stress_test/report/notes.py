@@ -33,8 +33,14 @@ def gaps_and_warnings(results: Results, warnings: Sequence[str]) -> Sheet:
             "management actions. Collateral counts only after collateral_haircut, and only against today's NPLs."
         ),
         Paragraph(
-            "The macro scenarios follow their section II, and CoStress their section III. These do run over time, "
+            "The sheets Macro results and Macro by bank follow their section II, and CoStress their section III. "
+            "These do run over time, "
             "with interest income and credit growth, but with no taxes, dividends or new capital."
+        ),
+        Paragraph(
+            "The sheets whose names start with Solvency project profit, tax and dividends, and hold each bank to its "
+            "own minimums at its worst point. Where there is data on income, the scenarios on the other sheets are "
+            "these."
         ),
         caveats.VALUES_ONLY,
     ]

@@ -18,6 +18,9 @@ from xlrisk.report.public import PublicText, are_few
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import Outcome
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.macro.analysis.chain import MACRO_SCENARIOS
+from xlrisk.topics.macro.report import findings as macro
+from xlrisk.topics.solvency.report import findings as solvency
 from xlrisk.topics.stress_test.analysis.results import Results
 
 _MOST_SEVERE = 5
@@ -100,6 +103,7 @@ def _capital_findings(results: Results) -> list[str]:
     given, worst = results.assumptions, _by_severity(results)[0]
     stressed, in_buffer = worst.position.system(), worst.position.is_in_buffer
     need = float(stressed.shortfall[0])
+    method = " at the VaR every year (see below)" * (worst.heading == MACRO_SCENARIOS)
     in_gdp = "".join(f", or {share:.2%} of GDP" for share in parts.of_gdp(results, need))
     failed = sum(bool(parts.below_minimum(results, test.position.system())[0]) for test in results.tests)
     ever_below = np.any([test.position.shortfall > 0 for test in results.tests], axis=0)
@@ -110,8 +114,8 @@ def _capital_findings(results: Results) -> list[str]:
             f"{'at least one' if ever_below.any() else 'any'}."
         ),
         _with_sum(
-            f'The most severe test, "{worst.label}", takes the system\'s CAR to {_car(results, stressed)} and leaves '
-            f"{_banks(results, worst.position.shortfall > 0)} below the minimum.",
+            f'The most severe test, "{worst.label}"{method}, takes the system\'s CAR to {_car(results, stressed)} '
+            f"and leaves {_banks(results, worst.position.shortfall > 0)} below the minimum.",
             f" Restoring every bank to the minimum would take {amount(need, given.unit)}{in_gdp}." if need else "",
             worst.position.shortfall > 0,
         ),
@@ -120,11 +124,8 @@ def _capital_findings(results: Results) -> list[str]:
 
 
 def _macro_findings(results: Results) -> list[str]:
-    found: list[str] = []
-    if (stress := results.macro.stress) and (adverse := list(stress.scenarios.items())[1:]):
-        ends = [f'{_car(results, each.positions[-1].system())} in "{name}"' for name, each in adverse]
-        years = counted(stress.spreads.shape[1], "year")
-        found.append(_public(f"After {years} of macro stress, the system's CAR is {listing(ends)}."))
+    found = [] if results.headline else solvency.findings(results)
+    found += macro.findings(results, lambda system: _car(results, system))
     if spillovers := results.macro.costress:
         first = spillovers.ranking[0]
         calm, distressed = (spillovers.fits[first].scenario(False, shocked) for shocked in (False, True))
@@ -163,7 +164,7 @@ def findings(results: Results) -> list[str]:
         in_full = text + (f", {amount(need, given.unit)} in all." if need else ".")
         is_few = are_few((run.shortfall[-1] > 0).sum())
         found.append(PublicText(in_full, _public(f"{text}." if is_few else in_full).instead))
-    return found
+    return [*(solvency.findings(results) if results.headline else ()), *found]
 
 
 def _key_figures(results: Results) -> Table:
@@ -206,6 +207,7 @@ def _key_figures(results: Results) -> Table:
 def sheet(results: Results, title: str, found: Sequence[str], warnings: Sequence[str]) -> Sheet:
     blocks: list[Block] = [Paragraph(finding) for finding in found]
     blocks += caveats.pointers(results.not_run, warnings, "Notes")
+    blocks += solvency.overview(results)
     if results.system.has_capital:
         table, heading = _key_figures(results), "The system's capital adequacy ratio against the minimum"
         blocks += [table, parts.car_chart(results, heading, table, [1])]

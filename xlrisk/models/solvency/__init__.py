@@ -1,0 +1,1 @@
+"""Profit and capital over several years. See docs/solvency.md."""

@@ -1,0 +1,1 @@
+"""From the tables to each scenario's path of capital."""

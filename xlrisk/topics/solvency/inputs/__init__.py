@@ -1,0 +1,1 @@
+"""The banks' income and holdings, and the tables of flows and projections."""

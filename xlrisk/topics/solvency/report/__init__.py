@@ -1,0 +1,1 @@
+"""The sheets and findings on profit and capital."""
