@@ -6,12 +6,13 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from xlrisk.errors import InputError
 from xlrisk.installation import machine, settings
+from xlrisk.installation.install import uninstall as undo_install
 from xlrisk.saving import write_any_letters
 from xlrisk.server.connection import home, stop_server
 from xlrisk.version import __version__
@@ -20,7 +21,7 @@ _APPS_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\xlrisk"
 _MARK = "installed.txt"  # Uninstall.cmd removes a folder only if this is in it
 _BESIDE_PROGRAM = ("Prompt.cmd", "Uninstall.cmd", "xlrisk.cmd", "docs", "licences")
 _FIRST_TEMPLATE = "xlrisk-stress-test.xlsm"
-_EXIT_PATIENCE = 30.0  # seconds for the stopped server to let go of its files
+_EXIT_PATIENCE = 60.0  # seconds; a stopped server may be in the middle of compiling
 
 
 def destination() -> Path:
@@ -44,17 +45,31 @@ def _copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _retire(program: Path) -> None:
-    """Renaming is all or nothing, so a program that is in use stays whole."""
-    old, deadline = program.with_name("program.old"), time.monotonic() + _EXIT_PATIENCE
-    shutil.rmtree(old, ignore_errors=True)
-    while program.exists():
+def _when_free(action: Callable[[], object]) -> None:
+    deadline = time.monotonic() + _EXIT_PATIENCE
+    while True:
         try:
-            program.rename(old)
-        except OSError as error:
+            action()
+            return
+        except PermissionError as error:
             if time.monotonic() > deadline:
                 raise InputError("xlrisk is still in use. Close Excel, and try again.") from error
             time.sleep(0.5)
+
+
+def _await_exit(program: Path) -> None:
+    """Of the server, and of any Python that Excel started. Windows lets nobody write to a running program."""
+    if (python := program / "pythonw.exe").exists():
+        _when_free(lambda: python.open("r+b").close())
+
+
+def _retire(program: Path) -> None:
+    """Renaming is all or nothing, so a program that is in use stays whole."""
+    old = program.with_name("program.old")
+    shutil.rmtree(old, ignore_errors=True)
+    if program.exists():
+        _await_exit(program)
+        _when_free(lambda: program.rename(old))
     shutil.rmtree(old, ignore_errors=True)
 
 
@@ -132,11 +147,10 @@ def install(options: Sequence[str]) -> int:
 
 
 def uninstall() -> int:
-    from xlrisk.installation.install import uninstall as steps
-
-    for line in steps():
+    for line in undo_install():
         print(line)
     root, winreg = destination(), machine.registry()
+    _await_exit(root / "program")
     if (root / _MARK).exists() and not Path(sys.prefix).resolve().is_relative_to(root.resolve()):
         _retire(root / "program")
         shutil.rmtree(root)

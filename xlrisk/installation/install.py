@@ -6,13 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlrisk.errors import InputError
-from xlrisk.excel.add_in import build_add_in, is_current
 from xlrisk.installation import login, machine, settings
 from xlrisk.saving import save
 from xlrisk.server.connection import home, running_version, stop_server
 from xlrisk.version import __version__
 
-_START_PATIENCE = 60.0  # seconds
+_START_PATIENCE = 240.0  # seconds; an antivirus program may inspect every library on its first use
 
 
 def _remove(path: Path) -> bool:
@@ -33,6 +32,8 @@ def _own_add_in() -> Path | None:
 
 
 def _place_add_in(path: Path) -> Iterator[str]:
+    from xlrisk.excel.add_in import build_add_in, is_current  # slow, and of no use to uninstall
+
     for named, advice in (
         (machine.interpreter(), "Install xlrisk in a folder with a plain name."),
         (path, "Name a folder with a plain name in --folder."),
@@ -54,10 +55,10 @@ def _place_add_in(path: Path) -> Iterator[str]:
 
 
 def _start_server() -> str:
-    login.start_now()
+    server = login.start_now()
     deadline = time.monotonic() + _START_PATIENCE
     while running_version() is None:
-        if time.monotonic() > deadline:
+        if server.poll() is not None or time.monotonic() > deadline:
             raise InputError("The server did not start. Run xlrisk serve to see why.")
         time.sleep(0.2)
     return "Started the server. The command xlrisk stop ends it."

@@ -60,9 +60,9 @@ def disable() -> bool:
     return True
 
 
-def start_now() -> None:
+def start_now() -> subprocess.Popen[bytes]:
     """As at log-in: without a window, and outliving this command."""
-    subprocess.Popen(
+    return subprocess.Popen(
         [machine.interpreter(), *_ARGUMENTS],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

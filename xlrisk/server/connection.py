@@ -12,6 +12,7 @@ from xlrisk.version import FORMAT_VERSION
 
 HOST = "127.0.0.1"
 CHALLENGE_LENGTH = 20  # how much of the token a workbook shows before it trusts the server
+_PATIENCE = 20  # seconds; a server that is warming up may be slow to answer
 _TRIES = 5
 
 
@@ -42,7 +43,7 @@ class Connection:
 
     def _post(self, route: str, secret: str) -> str:
         try:
-            with closing(http.client.HTTPConnection(HOST, self.port, timeout=5)) as client:
+            with closing(http.client.HTTPConnection(HOST, self.port, timeout=_PATIENCE)) as client:
                 client.request("POST", route, f"xlrisk {FORMAT_VERSION} {secret}")
                 return client.getresponse().read(200).decode("ascii", "replace")
         except (OSError, OverflowError, http.client.HTTPException):
