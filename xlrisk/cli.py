@@ -142,13 +142,13 @@ def verify(
 
 
 @app.command()
-def check(source: Source, mapping: MappingFile = None) -> None:
+def check(source: Source, mapping: MappingFile = None, leave_out_bad_banks: LeaveOut = False) -> None:
     """Read INPUT and list all that is wrong with it, without running anything."""
     from xlrisk.runs import data_read
     from xlrisk.runs.data_check import check as check_data
     from xlrisk.tables.mapped import read_input
 
-    found = check_data(read_input(source, mapping))
+    found = check_data(read_input(source, mapping), leave_out_bad_banks)
     for line in (
         *data_read.lines(found.read),
         *(f"Read: {each}" for each in found.sound),

@@ -85,6 +85,8 @@ def test_totals_are_without_the_banks_that_are_left_out(files):
     report = xlrisk.run("banks.csv", leave_out_bad_banks=True)
     assert report.value("xlr.data_read.fields_read.capital.total") == 110
     assert "Banks left out (1): Bank C" in report.value("xlr.data_read.text")
+    status, lines = command("check", "banks.csv", "--leave-out-bad-banks")
+    assert (status, lines[0], "  Not counted: Banks left out (1): Bank C" in lines) == (0, "Banks, 11 rows:", True)
 
 
 def test_check_counts_problems_and_not_lines(files):

@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import xlrisk
 from tests.runs.test_audit import command
 from tests.support import csv_rows, exactly
 from xlrisk.errors import InputError
@@ -130,3 +131,30 @@ def test_a_draft_as_a_workbook():
         ["Ash", 120],
         ["Elm", 50],
     ]
+
+
+def test_brazils_files_go_through_a_draft_to_the_published_ratios(shared):
+    """The examiner keeps the commercial banks. The values are those of pandas on the columns of totals."""
+    Path("in").mkdir()
+    for file in (shared / "data/as_published").glob("brazil_*.csv"):
+        Path("in", file.name).write_bytes(file.read_bytes())
+    command("draft", "in")
+    rows = confirm(lambda rows: [row | {"where": row["where"].replace("TCB=*", "TCB=b1")} for row in rows])
+    report = xlrisk.run("in", mapping="mapping.csv")
+    read = {name: report.value(f"xlr.data_read.fields_read.{name}.total") for name in ("capital", "rwa", "cet1")}
+    assert (len(rows) <= 15, read["capital"], read["rwa"]) == (True, 715_798_201, 4_002_527_566)
+    assert round(read["cet1"] / read["rwa"], 4) == 0.1311
+    assert round(report.value("xlr.capital.reported.system_car"), 4) == 0.1788
+    assert report.value("xlr.summary.subtitle").count("95 banks") == 1
+
+
+def test_ukraines_workbook_goes_through_a_draft_to_a_report_without_rwa(shared):
+    """The examiner deletes the loans, which are net, and the provisions, which are not only for loans."""
+    book = shared / "data/as_published/ukraine_balance_sheets_2025-04.xlsx"
+    command("draft", str(book))
+    rows = confirm(lambda rows: [row for row in rows if row["field"] not in ("loans", "provisions")])
+    report = xlrisk.run(book, mapping="mapping.csv")
+    assert [row["field"] for row in rows] == ["bank", "equity", "total_assets", "deposits", "liquid_assets"]
+    assert report.value("xlr.data_read.fields_read.total_assets.total") == pytest.approx(3_397_457_855.52, abs=0.005)
+    assert report.value("xlr.summary.subtitle").count("60 banks") == 1
+    assert any("rwa" in line for line in report.not_run)

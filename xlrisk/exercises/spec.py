@@ -50,6 +50,7 @@ class Exercise:
     readings: all that `build` reads of its input, without the calculating.
     bank_lists: a reader for each table that says which banks there are, whose names a publication must not hold.
     example: the input sheets of a fictional system. `quick` has the assumptions that make it run soonest.
+    screened: the input less the banks with bad rows, if the exercise can leave such banks out.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Exercise:
     example: Callable[[], Mapping[str, Rows]]
     quick: Mapping[str, Cell] = field(default_factory=dict)
     template: Template | None = None
+    screened: Callable[[Inputs], Inputs] | None = None
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
@@ -88,8 +90,9 @@ class Exercise:
                 warn(f'"{match}" was not read. If it is meant to be the sheet {name}, rename it.')
         return Inputs(self.title, {table: sheets[name]() for table, name in found.items()}, lacking, warnings)
 
-    def readings_of(self, sheets: Sheets) -> Readings:
-        yield from self.readings(self._inputs(sheets, []))
+    def readings_of(self, sheets: Sheets, leave_out_bad_banks: bool = False) -> Readings:
+        inputs = replace(self._inputs(sheets, []), leave_out_bad_banks=leave_out_bad_banks)
+        yield from self.readings(self.screened(inputs) if leave_out_bad_banks and self.screened else inputs)
 
     def run(self, sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         """Wrong data raises every problem that the input has, and not just the first that the run meets."""

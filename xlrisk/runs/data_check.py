@@ -48,7 +48,7 @@ class DataCheck:
         return Report("Data check", [Sheet("Data check", "Data check", subtitle, blocks)])
 
 
-def check(sheets: Sheets) -> DataCheck:
+def check(sheets: Sheets, leave_out_bad_banks: bool = False) -> DataCheck:
     result, whole = DataCheck(), Findings()
     with collect_warnings() as result.warnings:
         with whole.noting("The mapping"):
@@ -56,7 +56,7 @@ def check(sheets: Sheets) -> DataCheck:
         wanted = [exercise for exercise in EXERCISES.values() if exercise.is_wanted(sheets)]
         with data_read.watching(sheets) as watch:
             for exercise in [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]:
-                found = examine(exercise.readings_of(watch.sheets))
+                found = examine(exercise.readings_of(watch.sheets, leave_out_bad_banks))
                 fatal = [found.lacking.pop(THE_REST)] if THE_REST in found.lacking else []
                 whole.problems += found.problems or fatal or ([] if found.sound else list(found.lacking.values()))
                 result.sound += [f"{exercise.title}: {', '.join(found.sound)}."] * bool(found.sound)
