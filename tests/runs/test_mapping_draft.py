@@ -75,7 +75,8 @@ def test_a_return_in_any_language_and_layout(language, layout):
 
 
 def test_ratios_subtotals_and_what_was_not_found():
-    text = "Cuenta,Ash,Elm,Bancos grandes\nPatrimonio técnico,120,50,170\nÍndice de solvencia,12.5,10,11.6\n"
+    text = "Cuenta,Ash,Elm,Bancos grandes,All listed banks\nPatrimonio técnico,120,50,170,170\n"
+    text += "Índice de solvencia,12.5,10,11.6,11.6\n"
     Path("return.csv").write_text(text, "utf-8")
     assert any(
         line.startswith("No header was recognised for total_assets, loans")
@@ -84,7 +85,7 @@ def test_ratios_subtotals_and_what_was_not_found():
     with pytest.raises(InputError, match="this file exists"):
         command("draft", "return.csv")
     confirm()
-    assert made() == exactly([["bank", "capital", "car"], ["Ash", 120, 0.125], ["Elm", 50, 0.1]])
+    assert made()[1:] == exactly([["Ash", 120, 0.125], ["Elm", 50, 0.1], ["Total", 170, 0.116]])
     Path("other.csv").write_text("Pankki,Omat varat\nAsh,1\nElm,2\n")
     with pytest.raises(InputError, match="No header was recognised as"):
         command("draft", "other.csv", "--out", "b.csv")

@@ -12,7 +12,7 @@ from xlrisk.tables.files import Sheets
 from xlrisk.tables.glossary import Entry, entries
 from xlrisk.tables.mapped import mapped_table
 from xlrisk.tables.mapped_rows import is_no_bank
-from xlrisk.tables.mapping import BANKS, SHEET, SUBTOTAL, Rule
+from xlrisk.tables.mapping import BANKS, SHEET, SUBTOTAL, TOTAL, Rule
 from xlrisk.tables.remarks import names_many
 from xlrisk.tables.survey import Guess, Survey, drafted_rule, survey
 from xlrisk.tables.totals import may_be_total
@@ -99,9 +99,10 @@ def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
 
 def _subtotals(names: Sequence[str]) -> Iterator[tuple[Rule, str]]:
     """Names of groups. Those that alone start with the same two words take one row."""
-    groups = [
-        name for name in dict.fromkeys(names) if names_many(name) and not (is_no_bank(name) or may_be_total(name))
-    ]
+    groups = [name for name in dict.fromkeys(names) if names_many(name) and not is_no_bank(name)]
+    if whole := next((name for name in reversed(groups) if may_be_total(name)), None):
+        groups.remove(whole)
+        yield drafted_rule("", TOTAL, whole), "Taken for the sum of all banks, against which they are checked."
     starts: dict[str, list[str]] = {}
     for name in groups:
         start = " ".join(name.split()[:2])

@@ -1,7 +1,7 @@
 """A sheet of a supervisor's return, read as any table is, in which a mapping's labels are looked up."""
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -98,10 +98,13 @@ class Return:
         return self._blocks[column].get(row, row), column
 
     def _block_starts(self, column: int) -> dict[int, int]:
-        """Only if each text stands once, and the blocks under them repeat each other's labels."""
+        """Only if most cells are blank, each text has one block, and the blocks repeat each other's labels."""
         rows = self.heading.body
         starts = [row for row in rows if column in self.grid.filled[row]]
-        if not 2 <= len(starts) <= len(rows) / 2 or len({self.grid.text(row, column) for row in starts}) < len(starts):
+        if 2 * len(starts) > len(rows):
+            return {}
+        runs = [text for text, _ in groupby(self.grid.text(row, column) for row in starts)]
+        if not 2 <= len(runs) == len(set(runs)):
             return {}
         beside = [self.grid.text(row, self.corner + (column == self.corner)) for row in rows]
         if starts[0] != rows[0] or len(set(beside)) > 0.75 * len(beside):
