@@ -67,6 +67,55 @@ def test_dates_may_be_the_index():
         assert (trend["date"].iloc[-1], trend["A"].tolist()) == ("2024-12-31", pytest.approx([1, 3, 5, 7]))
 
 
+@pytest.mark.parametrize(
+    ("index", "last"),
+    [
+        (range(2021, 2025), "2024-12-31"),
+        ([2021, 2022, 2023, 2024], "2024-12-31"),
+        (pd.period_range("2024Q1", periods=4, freq="Q-MAR"), "2024-03-31"),
+        (pd.period_range("2021", periods=4, freq="Y-JUN"), "2024-06-30"),
+        (pd.period_range("2024-01-01", periods=4, freq="W-FRI"), "2024-01-26"),
+        (pd.date_range("2024-01-01", periods=4, tz="Asia/Tokyo"), "2024-01-04"),
+    ],
+)
+def test_years_fiscal_periods_and_time_zones_keep_their_dates(index, last):
+    trend = xlrisk.call("XLR_HP_FILTER", series=pd.DataFrame({"A": [1.0, 3, 5, 7]}, index), smoothing=100)
+    assert trend["date"].iloc[-1] == last
+
+
+def test_a_report_takes_a_time_zone_and_rows_cut_from_a_long_table():
+    banks = frame("banks").assign(date=pd.Timestamp("2024-12-31", tz="Asia/Tokyo")).set_axis(range(2001, 2004))
+    assert xlrisk.run(banks).value("xlr.capital.reported.system_car") == exactly(190 / 1700)
+
+
+@pytest.mark.parametrize("codes", [[11, 12, 13], range(1, 4), [2001, 2002, 2003]])
+def test_a_matrix_may_have_numbers_for_its_rows_and_the_same_as_text_for_its_columns(codes):
+    matrix = frames()["interbank"]
+    expected = xlrisk.call("XLR_CONTAGION", banks=frame("banks"), interbank=matrix, failed="C")
+    coded = matrix.loc[list("ABC"), list("ABC")].set_axis(codes).set_axis(list(map(str, codes)), axis=1)
+    found = xlrisk.call("XLR_CONTAGION", banks=frame("banks").assign(bank=codes), interbank=coded, failed=codes[2])
+    assert found["car"].tolist() == expected["car"].tolist()
+
+
+@pytest.mark.parametrize(
+    "shaped", [pd.DataFrame, np.float32, lambda it: pd.Series(it, dtype="Float32"), lambda it: pd.DataFrame({"at": it})]
+)
+def test_several_values_are_the_same_in_any_container(shaped):
+    """Bank B's ratio is exactly 10%."""
+    found = xlrisk.call("XLR_DISTRIBUTION", banks=frame("banks").to_dict("records"), bands=shaped([0.05, 0.1]))
+    assert found["banks"].tolist() == [0, 1, 2]
+
+
+def test_a_repeated_header_is_refused_though_pandas_has_renamed_it():
+    banks = pd.read_csv(io.StringIO("bank,capital,rwa,capital\nA,10,100,12"))
+    with pytest.raises(xlrisk.InputError, match='more than one column "capital"'):
+        xlrisk.call("XLR_CAR", banks=banks)
+
+
+def test_messages_are_a_cell_and_no_header():
+    assert xlrisk.call("XLR_CAR", banks=frame("banks"), show="Messages").to_dict("list") == {"messages": ["OK"]}
+
+
 @pytest.mark.parametrize("missing", [np.nan, None, pd.NA])
 def test_a_missing_value_is_an_error_with_its_place_and_never_zero(missing):
     banks = frame("banks").astype({"capital": object})

@@ -11,7 +11,7 @@ import pandas as pd
 from xlrisk.catalogue import ASSESSMENT, EXERCISES, find
 from xlrisk.errors import InputError, collect_warnings, listing, unknown, warn
 from xlrisk.functions.evaluation import evaluate, typed_argument
-from xlrisk.functions.spec import Function, Range
+from xlrisk.functions.spec import MESSAGES, Function, Range
 from xlrisk.report.content import Value
 from xlrisk.report.frames import as_frame, frames_of
 from xlrisk.report.names import Names, full_name
@@ -127,7 +127,8 @@ def run(
 
 def _argument(function: Function, name: str, value: Any) -> Grid:
     is_table = isinstance(function.argument(name).kind, Range)
-    if isinstance(value, pd.DataFrame) or (is_table and isinstance(value, pd.Series)):
+    is_records = isinstance(value, list) and any(isinstance(each, Mapping) for each in value)
+    if is_table and (is_records or isinstance(value, pd.DataFrame | pd.Series)):
         return frame_grid(pd.DataFrame(value), name)
     if isinstance(value, Mapping):
         raise InputError(f"argument {name}: give a DataFrame or a list, not a {type(value).__name__}")
@@ -148,6 +149,7 @@ def call(function: str, /, **arguments: Any) -> pd.DataFrame:
         header, *rows = evaluate(found, given)
     for doubt in doubts:
         warn(doubt)
-    frame = as_frame(rows, header)
+    is_message = "show" in given and found.argument("show").read(given["show"]) == MESSAGES
+    frame = as_frame([header], [MESSAGES]) if is_message else as_frame(rows, header)
     frame.attrs["warnings"] = doubts
     return frame

@@ -111,3 +111,13 @@ def test_a_figure_near_zero_may_carry_the_rounding_of_its_column_and_of_nothing_
     saved = {at: value + 1e-10 if isinstance(value, float) else value for at, value in now.items()}
     [line] = verification._Comparison([]).of_cells("S", saved, now, verification._sizes(page))
     assert '("c")' in line
+
+
+@pytest.mark.parametrize("largest", [4e15, float("inf")])
+def test_a_count_among_vast_amounts_cannot_be_edited(largest):
+    rows = [Row(["Assets", largest]), Row(["Banks below the minimum", 3.0])]
+    page = lay_out(Sheet("S", "", "", [Table([Column("Item"), Column("Value", Format.COUNT)], rows)]))
+    now = verification._calculated(page)
+    saved = {at: 2.0 if value == 3 else value for at, value in now.items()}
+    [line] = verification._Comparison([]).of_cells("S", saved, now, verification._sizes(page))
+    assert "is 2 in the report, and 3 now" in line

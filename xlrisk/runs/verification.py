@@ -47,7 +47,7 @@ def _calculated(page: Page) -> Cells:
 
 def _sizes(page: Page) -> Sizes:
     """For each number, the largest in its unbroken column of one format. A figure near zero, such as the difference of
-    two others, carries the rounding of figures of that size."""
+    two others, carries the rounding of figures of that size. That never excuses a digit that the report shows."""
     runs: dict[tuple[int, int, str], list[tuple[int, int]]] = {}
     numbers = {at: abs(value) for at, (value, _) in page.cells.items() if isinstance(value, float)}
     for row, column in sorted(numbers):
@@ -55,8 +55,9 @@ def _sizes(page: Page) -> Sizes:
         runs[row, column, shown] = run = runs.pop((row - 1, column, shown), [])
         run.append((row, column))
     sizes: Sizes = {}
-    for run in runs.values():
-        sizes |= dict.fromkeys(run, max(numbers[at] for at in run))
+    for (_, _, shown), run in runs.items():
+        decimals = shown.partition(".")[2].count("0") + 2 * shown.count("%")
+        sizes |= dict.fromkeys(run, min(max(numbers[at] for at in run), 0.4 * 10**-decimals / ABSOLUTE))
     return sizes
 
 
