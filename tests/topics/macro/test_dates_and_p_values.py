@@ -11,6 +11,7 @@ from xlrisk.models.macro import Outlook, bank_books, macro_stress
 from xlrisk.models.sensitivity import Banks
 from xlrisk.tables.files import read_table
 from xlrisk.topics.banks.inputs.panel import read_panel
+from xlrisk.topics.macro.analysis.losses import histogram
 from xlrisk.topics.macro.analysis.satellites import Projection, Satellites
 from xlrisk.topics.macro.inputs.outlooks import read_outlooks
 
@@ -35,6 +36,8 @@ def test_a_year_ends_with_its_last_period(folder, per_year, label):
     table_of("XLR_PROJECT", data="panel.csv", model="model.csv", scenarios="paths.csv").to_csv("found.csv", index=False)
     outlook = read_outlooks(read_table("found.csv"), ["A"])["Baseline"]
     assert outlook.npl_increase[0] == pytest.approx(0.001 * ends / 0.05)
+    system = table_of("XLR_PROJECT", data="panel.csv", model="model.csv", scenarios="paths.csv", show="system")
+    assert system["npl_increase"][ends - 1].tolist() == pytest.approx(0.001 * ends / 0.05)
 
 
 def test_figure_2_sets_today_against_each_scenarios_last_year():
@@ -45,6 +48,8 @@ def test_figure_2_sets_today_against_each_scenarios_last_year():
     today = 2000 * 0.03 * 0.5
     found = [each.losses @ each.probabilities for each in (stress.before, *stress.after.values())]
     assert found == pytest.approx([today, today * 1.3, today * 4 * 1.1 * 1.2 * 1.5], rel=1e-4)
+    edges, _ = histogram(stress)
+    assert all(each.probabilities[each.losses > edges[-1]].sum() <= 1e-4 for each in stress.after.values())
 
 
 def test_costress_p_values_are_two_sided_and_normal():

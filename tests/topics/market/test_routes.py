@@ -11,7 +11,7 @@ from tests.blocs import Blocs
 from tests.market_support import one_factor, outcomes, result, within_errors
 from tests.topics.market.test_joint_failures import SIZES, SYSTEMS, exact_contributions
 from xlrisk.models.dip import distress_premium
-from xlrisk.models.joint_failures import crisis_probabilities
+from xlrisk.models.joint_failures import choice, crisis_probabilities
 from xlrisk.models.joint_failures.routes import Crisis, Routes, Split
 from xlrisk.simulation import plan, simulate
 from xlrisk.simulation.workers import in_this_thread
@@ -117,3 +117,19 @@ def test_the_formula_gives_the_premium_and_its_parts_along_both_routes():
     parts = found["contribution"]
     assert [parts[:20].sum(), parts["System"]] == pytest.approx([weak, 0.064505], rel=0.03)
     assert found.attrs["warnings"] == ""
+
+
+def test_a_blend_of_the_two_samplers_lies_between_them(monkeypatch):
+    found = {}
+    for share in (0, 0.25, 1):
+        monkeypatch.setattr("xlrisk.models.joint_failures.simulate.routes_share", lambda *_, share=share: share)
+        found[share] = figures(Blocs(((8, 1e-3, 0.3, 1),) * 2), 0.3, 1, 4000)
+    assert found[0.25][0] == pytest.approx(0.75 * found[0][0] + 0.25 * found[1][0], rel=0.002)
+    assert found[0.25][1] == pytest.approx(np.hypot(0.75 * found[0][1], 0.25 * found[1][1]), rel=0.2)
+
+
+def test_the_pilots_returns_fit_its_failures():
+    split = Split(stats.norm.ppf(TWO_ROUTES.by_bank(1)), TWO_ROUTES.correlation)
+    paths = Routes(split, Crisis(np.ones(30), np.zeros(30), 8.5)).paths(plan(64 * 200, 1, 200)[0])
+    failed = paths.losses >= 0
+    assert ((choice._returns(split, paths.common, paths.pds, failed) < split.points) == failed).all()
