@@ -185,7 +185,7 @@ class Table(Frame):
             cell = self.heading.name(column) if row == self.header_row else self.grid.cell(row, column)
             return kind.parse(cell, self._marks.finder(column))
         except ValueError as error:
-            if kind == AMOUNT and self._is_dust(row, column):
+            if isinstance(kind, Number) and kind == AMOUNT and self._is_dust(row, column):
                 return kind.parse(0.0, self._marks.finder(column))
             self._flag_cell(row, column, str(error))
             return None
