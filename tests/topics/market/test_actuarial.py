@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 from tests.market_support import result
+from tests.topics.market.test_systemic_report import tables
+from xlrisk.runs.everything import run_all
+from xlrisk.tables.files import as_sheets
 
 BANKS = ["Ash", "Oak", "Elm", "Husk"]
 DAYS = pd.bdate_range("2021-01-04", "2023-06-30", name="date")
@@ -58,3 +61,11 @@ def test_asking_for_mertons_pds_without_market_values_says_what_is_lacking():
         "no physical PDs. The argument market_caps"
         in result("XLR_DIP_HISTORY", **given, merton_pds=True).attrs["warnings"]
     )
+
+
+def test_without_physical_pds_the_report_says_why_and_has_one_regression_on_state_variables():
+    report = run_all(as_sheets(tables("Physical PD")))
+    assert any(line.startswith("Actuarial premium") and "merton_pds" in line for line in report.not_run)
+    [sheet] = [sheet for sheet in report.sheets if sheet.name == "Determinants"]
+    [table] = [block for block in sheet.blocks if "physical PDs" in getattr(block, "title", "")]
+    assert [column.group for column in table.columns[1:]] == ["(2)", "(2)"]

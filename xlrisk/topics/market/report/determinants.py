@@ -61,6 +61,8 @@ def _premium(results: Results, system: pd.DataFrame) -> list[Block]:
         terms = premium_states(results, system)
         models = _numbered(premium, terms, [0], range(1, terms.shape[1]), range(terms.shape[1]))
         note = f"The premium is in percent of liabilities, and state variables are as given. {_WEEKLY_NOTE}"
+        if system["mean_physical_pd"].isna().all():
+            models, note = models[1:2], f"There are no physical PDs, so only the state variables enter. {note}"
         blocks.append(_table("The premium, physical PDs and state variables", note, models))
     return blocks
 
