@@ -84,6 +84,12 @@ def test_own_classes_serve_large_loans_and_a_transition_matrix():
     )
 
 
+def test_own_classes_give_a_portfolio_its_pds():
+    rates = write("rates.csv", "class,rate\nBueno,0.01\nMalo,0.5\n")
+    loans = write("loans.csv", "id,exposure,class\nX,100,bueno\nY,20,Malo\n")
+    assert calculate("XLR_CREDITRISK", loans=loans, rates=rates, show="contributions")["pd"] == exactly([0.01, 0.5])
+
+
 def test_a_class_beyond_the_five_is_named_until_it_has_a_rate():
     header = "bank,capital,rwa,performing,past_due,renegotiated,substandard,doubtful,loss,provisions\n"
     write("banks.csv", header + "A,100,1000,500,100,100,40,20,10,50\n")
@@ -141,7 +147,7 @@ def test_without_loans_the_capital_ratios_stand_uncorrected():
 
 def test_the_report_holds_each_bank_to_its_own_hurdles():
     _, sheets = report(TIERS, assumptions="assumption,value\nrwa_effect,0\nnpl_increase,0.5\n")
-    assert "minimum CAR 8% to 14%, CET1 ratio 7% and Leverage ratio 5%" in sheets["Summary"].subtitle
+    assert "minimum CAR 8% to 14%, CET1 ratio 7% and leverage ratio 5%" in sheets["Summary"].subtitle
     assert [each[2] for each in rows(sheets["Needs by bank"]).values()] == exactly([13.5, 13.5, 23.5, 0, 50.5])
     assert rows(sheets["Needs by bank"], 1)["D"][2] == exactly(18.5)
 

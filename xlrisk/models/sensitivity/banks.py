@@ -129,11 +129,15 @@ class Rules:
 
     @property
     def rate_by_class(self) -> Floats:
+        return np.array(list(self.named_rates.values()))
+
+    @property
+    def named_rates(self) -> dict[str, float]:
         """Where one class holds all non-performing loans, undivided ones have its rate unless they have their own."""
         rates = {**DEFAULT_RATES, **self.rates}
         if "npl" not in self.rates and len(self.classes.non_performing) == 2:
             rates["npl"] = rates[self.classes.loss]
-        return np.array([rates[name] for name in self.classes.names])
+        return {name: rates[name] for name in self.classes.names}
 
 
 DEFAULT_RULES = Rules()

@@ -19,6 +19,10 @@ Figures = tuple[Column, Sequence[Value], Sequence[bool]]
 RATIOS = {"car": "CAR", "tier1_ratio": "Tier 1 ratio", "cet1_ratio": "CET1 ratio", "leverage_ratio": "Leverage ratio"}
 
 
+def in_a_sentence(ratio: str) -> str:
+    return RATIOS[ratio].replace("Leverage", "leverage")
+
+
 def has_one_hurdle(results: BankResults) -> bool:
     """Whether the assumption `minimum`, on the CAR, is all that any bank must meet."""
     levels = results.reported.position.minimums()
@@ -30,7 +34,9 @@ def hurdles(results: BankResults) -> str:
     spans = []
     for name, levels in results.reported.position.minimums().items():
         if len(given := levels[~np.isnan(levels)]):
-            spans.append(f"{RATIOS[name]} {' to '.join(dict.fromkeys(map(percent, (given.min(), given.max()))))}")
+            spans.append(
+                f"{in_a_sentence(name)} {' to '.join(dict.fromkeys(map(percent, (given.min(), given.max()))))}"
+            )
     return listing(spans)
 
 

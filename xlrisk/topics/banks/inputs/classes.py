@@ -25,7 +25,6 @@ def loan_class(names: Iterable[str]) -> Choice:
     return Choice("a loan class", options, {"non-performing": "npl"} | spelt | numbered)
 
 
-LOAN_CLASS = loan_class(CLASSES)
 _KNOWN = loan_class((*CLASSES, *STAGES))
 
 

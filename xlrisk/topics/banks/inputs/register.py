@@ -14,11 +14,10 @@ from xlrisk.tables.table import Table
 from xlrisk.tables.totals import is_total, warn_of_subtotals
 from xlrisk.tables.values import AMOUNT, SIGNED_AMOUNT, Number
 from xlrisk.topics.banks.inputs.capital import read_capital, read_hurdles, read_leverage_exposure, read_tier
-from xlrisk.topics.banks.inputs.classes import LOAN_CLASS, read_rates
 from xlrisk.topics.banks.inputs.figures import AGREEMENT
 from xlrisk.topics.banks.inputs.loan_book import read_loan_book, read_provisions
 
-__all__ = ["AGREEMENT", "LOAN_CLASS", "read_rates"]
+__all__ = ["AGREEMENT"]
 
 
 def _warn_of_doubts(source: str, banks: Banks) -> None:

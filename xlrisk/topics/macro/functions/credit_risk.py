@@ -16,7 +16,7 @@ from xlrisk.models.sensitivity import DEFAULT_RATES
 from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.values import Choice, Number
 from xlrisk.topics.banks.inputs.arguments import RATES
-from xlrisk.topics.banks.inputs.register import read_rates
+from xlrisk.topics.banks.inputs.classes import read_rates
 from xlrisk.topics.macro.inputs.arguments import LEVEL, RATINGS
 from xlrisk.topics.macro.inputs.portfolio import IDIOSYNCRATIC, Loans, read_portfolio, read_variances
 from xlrisk.topics.macro.inputs.ratings import read_ratings

@@ -8,7 +8,6 @@ from xlrisk.functions.arguments import table_argument
 from xlrisk.functions.spec import Argument, Function, Views, needed
 from xlrisk.models.creditrisk.distribution import HIGHEST_LEVEL
 from xlrisk.models.creditrisk.granularity import Granularity
-from xlrisk.models.sensitivity import DEFAULT_RATES
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.values import SHARE, Number
 from xlrisk.topics.banks.analysis.system import System
@@ -29,7 +28,7 @@ def _granularity(
     banks, class_pds = system.banks if system.given("banks") else None, system.rules.rate_by_class
     grid = system.table("loans") if banks else needed("loans", tables["loans"])
     ratings = read_ratings(system.table("ratings")) if system.given("ratings") else None
-    loans = read_borrowers(grid, banks.names if banks else None, {**DEFAULT_RATES, **system.rules.rates}, ratings)
+    loans = read_borrowers(grid, banks.names if banks else None, system.rules.named_rates, ratings)
     by_bank, by_borrower = concentration(model, loans, lgd, factor_weight, banks, class_pds, grid.source)
     measures = {"delta": model.delta, "factor": model.factor}
     measures |= {name: by_bank[name].iloc[-1] for name in ("k", "adjustment", "adjustment_amount")}

@@ -9,7 +9,7 @@ from xlrisk.errors import warn
 from xlrisk.tables.cells import Grid, is_blank, name_key
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, is_missing
-from xlrisk.topics.banks.inputs.register import LOAN_CLASS
+from xlrisk.topics.banks.inputs.classes import loan_class
 from xlrisk.topics.macro.inputs.ratings import own_pds
 
 ONE_BOOK = "Portfolio"
@@ -24,9 +24,10 @@ def _pds(table: Table, rates: Mapping[str, float], ratings: Mapping[str, float] 
     pds: list[float] = own_pds(table, ratings).tolist()
     classes = table.cells("class") if table.has("class") else [None] * len(pds)
     lacking = np.flatnonzero(np.isnan(pds)).tolist()
+    kind, best = loan_class(rates), next(iter(rates))
     for index in lacking:
-        held = None if is_blank(classes[index]) else table.value(index, "class", LOAN_CLASS)
-        pds[index] = rates[held or "performing"]
+        held = None if is_blank(classes[index]) else table.value(index, "class", kind)
+        pds[index] = rates[held or best]
     if lacking:
         warn(
             f"{table.grid.source}: {len(lacking):,} of {len(pds):,} loans have no PD or rating, and take their class's "

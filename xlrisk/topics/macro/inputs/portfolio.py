@@ -12,7 +12,7 @@ from xlrisk.models.creditrisk.portfolio import WEIGHT_TOLERANCE
 from xlrisk.tables.cells import Grid, is_blank, name_key, word_key
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, TEXT, Number, is_missing
-from xlrisk.topics.banks.inputs.register import LOAN_CLASS
+from xlrisk.topics.banks.inputs.classes import loan_class
 from xlrisk.topics.macro.inputs.ratings import own_pds
 
 IDIOSYNCRATIC = ("specific", "idiosyncratic")
@@ -62,8 +62,8 @@ def _pds(table: Table, rates: Mapping[str, float], ratings: Mapping[str, float] 
         return pd
     if 0 < len(lacking) < len(pd):
         warn(f"{table.grid.source}: {len(lacking):,} loans have no PD of their own, and take that of their class.")
-    column = table.column("class")
-    pd[lacking] = [rates.get(table.value(index, column, LOAN_CLASS) or "", np.nan) for index in lacking]
+    column, kind = table.column("class"), loan_class(rates)
+    pd[lacking] = [rates.get(table.value(index, column, kind) or "", np.nan) for index in lacking]
     return pd
 
 

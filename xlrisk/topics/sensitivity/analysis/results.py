@@ -50,9 +50,10 @@ def _credit(results: SensitivityResults) -> None:
         note = f"Non-performing loans ({growing}) grow by {percent(rise)}, out of the best performing class."
     results.add(heading, f"NPLs rise {percent(rise)}", under(system, shock(system, "npl", rise)), note)
     note = f"{percent(share)} of performing loans become {classes.substandard}."
-    results.add(
-        heading, f"{percent(share)} of loans downgraded", under(system, shock(system, "downgrade", share)), note
+    label = f"{percent(share)} of loans downgraded" + f" to {classes.substandard}" * (
+        classes.substandard != "substandard"
     )
+    results.add(heading, label, under(system, shock(system, "downgrade", share)), note)
     results.add_reverse("npl")
     results.add_reverse("downgrade")
     with results.attempt("Transition matrix"):

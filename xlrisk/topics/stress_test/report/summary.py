@@ -24,7 +24,7 @@ from xlrisk.topics.solvency.report import findings as solvency
 from xlrisk.topics.stress_test.analysis.results import Results
 
 _MOST_SEVERE = 5
-_IN_BUFFER = "above the minimum but inside the buffer, which is no shortfall"
+_IN_BUFFER = "short of the buffer alone, which is not counted as a shortfall"
 
 
 def _banks(results: Results, chosen: Flags) -> str:
@@ -81,8 +81,8 @@ def _start_findings(results: Results) -> list[str]:
         )
     ]
     if reported.cet1 is not None or reported.leverage_exposure is not None:
-        others = [f"{parts.RATIOS[name]} is {value[0]:.1%}" for name, value in list(reported.ratios.items())[1:]]
-        found.append(_public(f"Before any correction, the system's {listing(others)}.".replace("Leverage", "leverage")))
+        others = [f"{parts.in_a_sentence(name)} is {value[0]:.1%}" for name, value in list(reported.ratios.items())[1:]]
+        found.append(_public(f"Before any correction, the system's {listing(others)}."))
     if start.buffer_shortfall is not None:
         found.append(_public(f"Before any shock, {_banks_are(results, start.is_in_buffer)} {_IN_BUFFER}."))
     return found
