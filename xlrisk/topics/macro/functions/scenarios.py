@@ -14,7 +14,7 @@ from xlrisk.models.panel.backtest import HORIZON
 from xlrisk.tables.cells import Grid, match_name
 from xlrisk.tables.values import TEXT, Flag, Number
 from xlrisk.topics.banks.analysis.system import System
-from xlrisk.topics.banks.inputs.arguments import BANKS, DATA, MACRO, MINIMUM, RATES, RWA_EFFECT
+from xlrisk.topics.banks.inputs.arguments import BANKS, DATA, LATER_RULES, MACRO, MINIMUM, RATES, RWA_EFFECT
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.macro.analysis.losses import baseline_name, books, distributions, flattered, histogram
 from xlrisk.topics.macro.analysis.models import Satellites, is_npl, side_by_side
@@ -258,6 +258,6 @@ FUNCTIONS = (
             "scenario's last year",
         },
         _macro_car,
-        later=(LEAST_GROWTH,),
+        later=(LEAST_GROWTH, *LATER_RULES),
     ),
 )
