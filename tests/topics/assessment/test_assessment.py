@@ -146,7 +146,7 @@ def test_an_earlier_report_must_be_one_and_is_never_replaced(folder):
 def test_the_demo_has_every_method_on_one_list_of_banks(folder):
     result = xlrisk("demo")
     assert (result.returncode, "Not run" in result.stdout) == (0, False)
-    assert "ranks 14 banks by 28 measures" in result.stdout
+    assert "ranks 14 banks by 29 measures" in result.stdout
     assert "Since the last report" in result.stdout
     sheets = report_cells("xlrisk-report.xlsx")
     with closing(openpyxl.load_workbook("xlrisk-report.xlsx", read_only=True)) as book:
