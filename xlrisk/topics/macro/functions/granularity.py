@@ -1,6 +1,7 @@
 """The worksheet function for concentration on large borrowers."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -8,7 +9,6 @@ from xlrisk.functions.arguments import table_argument
 from xlrisk.functions.spec import Argument, Function, Views, needed
 from xlrisk.models.creditrisk.distribution import HIGHEST_LEVEL
 from xlrisk.models.creditrisk.granularity import Granularity
-from xlrisk.tables.cells import Grid
 from xlrisk.tables.values import SHARE, Number
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.arguments import RATES
@@ -19,10 +19,10 @@ from xlrisk.topics.macro.inputs.ratings import read_ratings
 
 
 def _granularity(
-    level: float, lgd: float, factor_weight: float | None, xi: float, gamma: float, **tables: Grid | None
+    level: float, lgd: float, factor_weight: float | None, xi: float, gamma: float, **tables: Any
 ) -> Views:
     system, model = (
-        System(minimum=0, rwa_effect=1, lacking=None, use_surplus=False, **tables),
+        System(0.0, 1.0, **tables),
         Granularity(level, xi, gamma),
     )
     banks, class_pds = system.banks if system.given("banks") else None, system.rules.rate_by_class
