@@ -79,7 +79,7 @@ def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(
     assert xlrisk("new").returncode == 0
     assert xlrisk("run", "xlrisk-stress-test.xlsm", "--out", "mine.xlsx").returncode == 0
     mine = report_cells("mine.xlsx")
-    assert mine == report_cells("example.xlsx") | {"Audit": mine["Audit"]}
+    assert mine == report_cells("example.xlsx") | {name: mine[name] for name in ("Data read", "Audit")}
     assert refused(xlrisk("new"), "may hold your data")
 
 

@@ -60,8 +60,9 @@ def test_a_run_writes_the_cells_and_formats_of_xlrisk_run(excel, folder):
     assert excel.run_stress_test() == ""
     excel.app.save(folder / "painted.xlsx", workbook=excel.book)
     expected, painted = report_of(folder / "painted.xlsx"), report_cells("painted.xlsx")
-    assert names(excel) == [*before, *expected, "Audit"]
+    assert names(excel) == [*before, *expected, "Data read", "Audit"]
     assert {name: painted[name] for name in expected} == exactly(expected)
+    assert painted["Data read"] == exactly(report_cells("report.xlsx")["Data read"])
     book = openpyxl.load_workbook("painted.xlsx")
     for model in openpyxl.load_workbook("report.xlsx").worksheets[: len(expected)]:
         sheet = book[model.title]

@@ -54,7 +54,7 @@ def test_run_equals_xlrisk_run_with_date_cells_and_a_cleared_sheet(office, tmp_p
     assert office.macro("XlrExercise.XlrRunExercise", "systemic-risk") == ""
     office.export(tmp_path / "saved.xlsm")
     report = report_of(tmp_path / "saved.xlsm")
-    assert office.sheets() == [*before, *report, "Audit"]
+    assert office.sheets() == [*before, *report, "Data read", "Audit"]
     for name, expected in report.items():
         assert cells(office.used(name)) == nearly(expected), name
     assert office.look("Premium by week", "A6")["text"] == "2024-09-06"

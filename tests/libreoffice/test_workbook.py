@@ -131,7 +131,7 @@ def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_pa
     report = assert_results_equal_xlrisk_runs(office, tmp_path)
     for column, label in enumerate(LIVE_COLUMNS):
         assert live(office, column) == exactly(by_bank(report, label, 14)), label
-    assert office.sheets() == [*before, *report, "Audit"]
+    assert office.sheets() == [*before, *report, "Data read", "Audit"]
     assert {name: office.used(name, True) for name in before} == before
     assert "data as of 2025-12-31" in report["Summary"][2, 0]
     assert office.look("CAR by bank", "C14") == {"text": "5.2%", "fill": "#FAD4D6", "bold": True}
