@@ -16,12 +16,12 @@ from xlrisk.models.panel.data import Panel
 _TOKEN = re.compile(r'"[^"]*"|t[qmh]\([^()]*\)|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|\w+(?:\.\w+)*|[=!~<>]=|\S')
 _PER_YEAR = {"q": 4, "m": 12, "h": 2}
 _EPOCH = 1960  # Stata counts quarters and months from here
-_COMPARISONS = {"==": operator.eq, "!=": operator.ne, "~=": operator.ne}
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {"==": operator.eq, "!=": operator.ne, "~=": operator.ne}
 _COMPARISONS |= {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _LEVELS: tuple[dict[str, Callable[[Any, Any], Any]], ...] = (
     {"|": np.logical_or},
     {"&": np.logical_and},
-    dict(_COMPARISONS),
+    _COMPARISONS,
     {"+": np.add, "-": np.subtract},
     {"*": np.multiply, "/": np.divide},
 )

@@ -35,7 +35,7 @@ def _rates(banks: Banks, rules: Rules) -> Floats:
 def _secured(banks: Banks, rules: Rules) -> Floats:
     """[bank, class]: the share that needs no provision. Collateral covers each of today's NPLs alike."""
     share = np.nan_to_num(ratio((1 - rules.collateral_haircut) * banks.collateral, banks.npl))
-    return np.outer(np.minimum(share, 1.0), banks.classes.is_npl)
+    return np.where(banks.classes.is_npl, np.minimum(share, 1.0)[:, None], 0.0)
 
 
 def _provisioning_gap(banks: Banks, rules: Rules) -> Floats:

@@ -99,7 +99,7 @@ class Position:
     @property
     def is_in_buffer(self) -> Flags:
         """Whether a bank meets every minimum, but not the buffer on top of them."""
-        return np.asarray(np.max(list(self.needs(True).values()), axis=0) > 0) & ~self.is_below
+        return np.asarray((np.max(list(self.needs(True).values()), axis=0) > 0) & ~self.is_below)
 
     def after(
         self,

@@ -160,7 +160,7 @@ def _arranger(
 
 def _texts(table: Table, column: int, arrange: Callable[[Floats], Floats]) -> NDArray[np.str_]:
     cells = np.array([*(table.grid.text(row, column) for row in table.rows), ""])
-    return cells[np.nan_to_num(arrange(np.arange(len(table.rows), dtype=np.float64)), nan=-1).astype(int)]
+    return np.asarray(cells[np.nan_to_num(arrange(np.arange(len(table.rows), dtype=np.float64)), nan=-1).astype(int)])
 
 
 def _add_derived(found: Columns, source: str, per_year: int) -> None:

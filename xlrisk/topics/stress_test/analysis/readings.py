@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from xlrisk.errors import BadRowsError, InputError, MissingDataError, collect_warnings, listing, warn
 from xlrisk.exercises.findings import Readings, examine
@@ -41,7 +42,7 @@ def _assumptions(inputs: Inputs) -> StressTestAssumptions:
 def open_system(inputs: Inputs) -> tuple[System, StressTestAssumptions]:
     given = _assumptions(inputs)
     lacking = {**inputs.lacking, **leftovers.check(inputs.tables, given)}
-    usable = {name: grid for name, grid in inputs.tables.items() if name not in lacking}
+    usable: dict[str, Any] = {name: grid for name, grid in inputs.tables.items() if name not in lacking}
     return System(lacking=lacking, **given.rules, **usable), given
 
 
