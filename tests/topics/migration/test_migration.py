@@ -16,11 +16,10 @@ def figures(frame):
     return frame.iloc[:, 1:].to_numpy(float)
 
 
-def test_irb_weights_are_basels(shared, folder):
+def test_irb_weights_are_basels(shared):
     source, cases = reference(shared, "irb")
-    rows = pd.read_csv(source / "risk_weights.csv").rename(columns={"sales_eur_m": "sales"})
-    rows.to_csv("irb.csv", index=False)
-    found = 100 * table_of("XLR_IRB", exposures="irb.csv").risk_weight
+    rows = pd.read_csv(source / "risk_weights.csv")
+    found = 100 * table_of("XLR_IRB", exposures=source / "risk_weights.csv").risk_weight
     assert list(found) == pytest.approx(list(rows.risk_weight_pct), abs=cases["table"]["abs_tol"])
 
 

@@ -27,6 +27,7 @@ def bank(folder):
 
 def test_tax_dividends_and_shortfalls_by_hand(bank):
     found = table_of("XLR_CAPITAL_PATH", **GIVEN, payout=0.4)
+    assert not found.attrs["warnings"]
     assert own(found, "tax") == exactly([5, 0, 10])
     assert own(found, "dividends") == exactly([6, 0, 0])  # in year 3, the bank is in its buffer
     assert own(found, "capital") == exactly([119, 54, 84])

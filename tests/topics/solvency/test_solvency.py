@@ -1,5 +1,7 @@
 """From scenario to capital: the six properties on seeded random systems, and each channel by hand."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -227,3 +229,21 @@ def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, 
     assert any("Projected headroom" in each for each in report["xlr.heat_map.vulnerability_which_banks_may_fail"])
     banks.drop(columns=INCOME).to_csv("banks.csv", index=False)
     assert ["zero profit" in line for line in xlrisk.run(".").headline].index(True) > 0
+
+
+def test_satellites_drive_income_and_the_scenarios_markets_reach_formula_and_report_alike(bank):
+    for name in ("sectors", "loans", "migration", "gaps", "interbank", "history", "scenarios"):
+        Path(f"{name}.csv").unlink()
+    write("panel.csv", "bank,date,npl_ratio,other_income_ratio\nA,2025-06,0.1,0.01\nA,2025-12,0.1,0.01\n")
+    write("macro.csv", "date,gdp\n2025-06,0.02\n2025-12,0.03\n")
+    terms = (
+        "npl_ratio,gdp,0,-1\nnpl_ratio,constant,,0.13\nother_income_ratio,gdp,0,0.1\nother_income_ratio,constant,,0.007"
+    )
+    write("satellites.csv", f"equation,variable,lag,coefficient\n{terms}\n")
+    rows = "Baseline,2026-06,0.03,0\nBaseline,2026-12,0.03,0\nBust,2026-06,-0.01,0.1\nBust,2026-12,-0.03,0.25"
+    write("macro_scenarios.csv", f"scenario,date,gdp,fx_change\n{rows}\n")
+    given = {"data": "panel.csv", "model": "satellites.csv", "macro": "macro.csv", "scenarios": "macro_scenarios.csv"}
+    table_of("XLR_PROJECT", **given).to_csv("paths.csv", index=False)
+    found = table_of("XLR_SOLVENCY", **GIVEN).query("scenario == 'Bust'").iloc[0]
+    assert [found.other_income, found.market_losses] == exactly([2000 * (0.006 + 0.004) / 2, 10])
+    assert xlrisk.run(".").value("xlr.solvency.the_system_s_car.year_1.bust") == exactly(found.car)

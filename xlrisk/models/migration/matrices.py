@@ -57,7 +57,7 @@ def generator(matrix: Floats, repair: str = "diagonal") -> Floats:
     negative = np.where(np.eye(len(rates), dtype=bool), 0.0, np.minimum(rates, 0.0))
     rates, excess = rates - negative, negative.sum(axis=1)
     if repair == "diagonal":
-        return rates + np.diag(excess)
+        return np.asarray(rates + np.diag(excess))
     return np.asarray(rates + np.abs(rates) * np.nan_to_num(ratio(excess, np.abs(rates).sum(axis=1)))[:, None])
 
 

@@ -12,6 +12,7 @@ from xlrisk.tables.cells import Grid, match_name
 from xlrisk.tables.units import check_same_unit
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs import arguments as bank
+from xlrisk.topics.banks.inputs.register import read_banks
 from xlrisk.topics.macro.inputs.arguments import BASELINE
 from xlrisk.topics.solvency.analysis import frames
 from xlrisk.topics.solvency.analysis.paths import Solvency, from_flows, from_outlooks
@@ -33,7 +34,9 @@ def _views(found: Solvency) -> Views:
 
 
 def _capital_path(tax_rate: float, tax_credit: bool, payout: float, **shared: Any) -> Views:
-    return _views(from_flows(System(rwa_effect=0.0, **shared), Policy(tax_rate, tax_credit, payout)))
+    system = System(rwa_effect=0.0, **shared)
+    banks = read_banks(system.table("banks"))  # without the doubts on loans and provisions, which are not used
+    return _views(from_flows(system, banks, Policy(tax_rate, tax_credit, payout)))
 
 
 def _solvency(projections: Grid, own_paths: Grid | None, baseline: str | None, **shared: Any) -> Views:

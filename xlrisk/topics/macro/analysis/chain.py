@@ -19,12 +19,13 @@ from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.table import Table
 from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
 from xlrisk.topics.banks.analysis.system import System
-from xlrisk.topics.banks.inputs.panel import History, read_panel
+from xlrisk.topics.banks.inputs.panel import CREDIT_GROWTH, History, read_panel
 from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress, run_lines
 from xlrisk.topics.macro.analysis.losses import baseline_name, books, loan_counts
 from xlrisk.topics.macro.analysis.models import Satellites
 from xlrisk.topics.macro.analysis.satellites import Projection
 from xlrisk.topics.macro.inputs.assumptions import MacroAssumptions
+from xlrisk.topics.macro.inputs.outlooks import MARKET_PATHS
 from xlrisk.topics.macro.inputs.satellites import read_macro_scenarios
 
 SATELLITES, MACRO_SCENARIOS = "Satellite models", "Macro scenarios"
@@ -133,7 +134,8 @@ class MacroChain:
 
     def _read_scenarios(self) -> None:
         terms = [term for each in self._models.specifications for term in (each.dependent, *each.terms)]
-        read_macro_scenarios(self._system.table("macro_scenarios"), self._history, {term.variable for term in terms})
+        variables = {*(term.variable for term in terms), CREDIT_GROWTH, *MARKET_PATHS}
+        read_macro_scenarios(self._system.table("macro_scenarios"), self._history, variables)
 
     def readings(self) -> Readings:
         yield "panel", lambda: self._history

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats
-from xlrisk.models.sensitivity import Position, reported
+from xlrisk.models.sensitivity import Banks, Position, reported
 from xlrisk.models.solvency.accounts import CapitalPath, Policy, capital_path
 from xlrisk.models.solvency.markets import Bonds
 from xlrisk.models.solvency.projection import INCOME, Behaviour, Business, Outlook, project_capital
@@ -75,9 +75,9 @@ def _baseline(scenarios: Sequence[str], given: str | None) -> str | None:
     return None
 
 
-def from_flows(system: System, policy: Policy, baseline: str | None = None) -> Solvency:
+def from_flows(system: System, banks: Banks, policy: Policy, baseline: str | None = None) -> Solvency:
     """From capital as reported."""
-    grid, start = system.table("flows"), reported(system.banks, system.rules)
+    grid, start = system.table("flows"), reported(banks, system.rules)
     check_same_unit(grid, system.table("banks"))
     given = read_flows(grid, start.names)
     if start.leverage_exposure is None and any("leverage_exposure" in each for each in given.flows.values()):

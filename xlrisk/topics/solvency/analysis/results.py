@@ -15,7 +15,7 @@ from xlrisk.topics.macro.analysis.chain import MACRO_SCENARIOS, MacroResults
 from xlrisk.topics.macro.analysis.satellites import Projection
 from xlrisk.topics.solvency.analysis.paths import Solvency, from_flows, from_outlooks, has_rows
 from xlrisk.topics.solvency.inputs.arguments import SolvencyAssumptions
-from xlrisk.topics.solvency.inputs.business import read_income, read_irb
+from xlrisk.topics.solvency.inputs.business import read_holdings, read_income, read_irb
 from xlrisk.topics.solvency.inputs.paths import AMOUNTS, PROJECTED, by_year, overlaid, read_flows, read_projections
 
 PROJECTION = "Profit and capital"
@@ -60,7 +60,7 @@ def _calculate(results: SolvencyResults) -> Solvency:
     if has_rows(system, "flows"):
         if typed or results.macro.projection:
             warn(f"Profit and capital follow {system.table('flows').source}, and not the projected scenarios.")
-        return from_flows(system, policy, given.baseline)
+        return from_flows(system, system.banks, policy, given.baseline)
     if typed:
         check_same_unit(typed, system.table("banks"))
         if Table(typed, "scenario").has("npl_increase") or not has_rows(system, "macro_scenarios"):
@@ -92,7 +92,8 @@ def add_projection(results: SolvencyResults) -> None:
 
 
 def readings(system: System) -> Readings:
-    yield "income", lambda: read_income(system.table("banks"))
+    banks = system.table("banks")
+    yield "income and holdings, where given", lambda: read_holdings(banks) | read_income(banks)
     if has_rows(system, "flows"):
         yield "flows", lambda: read_flows(system.table("flows"), system.banks.names)
     if has_rows(system, "projections"):

@@ -33,6 +33,13 @@ def read_income(grid: Grid) -> dict[str, Floats]:
     return found
 
 
+def read_holdings(grid: Grid) -> dict[str, Floats]:
+    """The optional columns, whether or not a scenario needs them."""
+    with Table(grid, "bank") as table:
+        kinds = dict.fromkeys((*BOND_CLASSES, "sovereign_bonds", "sovereign_loans"), AMOUNT) | {"lending_rate": SHARE}
+        return {name: table.numbers(name, kind) for name, kind in kinds.items() if table.has(name)}
+
+
 def read_lending_rate(grid: Grid, banks: Banks, interest: Floats) -> Floats:
     """Failing the column, net interest income over performing loans."""
     if (given := column(grid, "lending_rate", SHARE)) is not None:
