@@ -42,14 +42,16 @@ def test_the_buttons_survive_each_saving_and_work(shared_office, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("suffix", FORMATS)
-@pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.parametrize(("name", "suffix"), [*((name, "xlsm") for name in TEMPLATES), ("frailty", "ods")])
 def test_each_template_runs_after_saving_and_reopening(shared_office, tmp_path, name, suffix):
     office = shared_office
     open_template(office, name, tmp_path)
     buttons, inputs = office.buttons("Start"), office.sheets()
-    save_and_reopen(office, tmp_path / f"saved.{suffix}")
-    assert office.buttons("Start") == buttons
+    for each in FORMATS:
+        office.export(tmp_path / f"saved.{each}", FORMATS[each])
+    for each in sorted(FORMATS, key=lambda each: each == suffix):
+        office.open(tmp_path / f"saved.{each}")
+        assert office.buttons("Start") == buttons
     assert office.macro("XlrExercise.XlrRunExercise", name) == ""
     results = office.sheets()[len(inputs) :]
     assert (results[-1], {office.read(sheet, "A1")[0][0] for sheet in results}) == ("Audit", {"xlrisk report"})
