@@ -84,6 +84,14 @@ def fit(command, data=None):
         ("gmm(L.y) iv(x, passthru) nol r", "gmm(L.y) gmm(x, lag(0 0) collapse) nol r"),
         ("gmm(L.y) iv(L2.x, mz eq(level)) r", "gmm(L.y) gmm(x, lag(2 2) collapse passthru eq(level)) r"),
         ("gmm(y x, lag(2 .)) nol r", "gmm(y x, lag(. 2) eq(l)) gmm(y x, lag(99 2)) nol r h(2)"),
+        # xtabond2 takes today's difference for levels if the lags straddle 0, and else the one after the last lag.
+        *(
+            (
+                f"gmm(L.y) gmm(x, lag({lags}) c)",
+                f"gmm(L.y) gmm(x, lag({lags}) c eq(diff)) gmm(x, lag({level} {level}) c eq(level))",
+            )
+            for lags, level in (("0 2", 0), ("-1 1", 0), ("0 0", -1), ("-2 -1", -2))
+        ),
         # Arellano and Bover (1995): with all instruments and no gaps, the transform makes no difference.
         ("gmm(L.y L.x) nol two r", "gmm(L.y L.x) nol two r orthogonal"),
     ],

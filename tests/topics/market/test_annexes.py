@@ -92,7 +92,9 @@ def test_lehars_tables_2_and_3_are_the_functions_fit_on_quarters(report):
     banks = banks.eval("ratio = value / assets").eval("part = 100 * volatility_contribution / debt")
     shown = table_of(report, "Asset risk drivers", "A bank's part of the shortfall's volatility")
     for heading, rows in (("Traits", banks), ("CAR under 10%", banks[banks["car"] < 0.1])):
-        fit = result("XLR_DETERMINANTS", data=rows, model="part log(assets) ratio roa", effects="bank", ar1="date")
+        fit = result(
+            "XLR_DETERMINANTS", data=rows, model="part log(assets) ratio roa", effects="bank", ar_period="date"
+        )
         labels = ["Size (log of assets)", "Book equity to assets", "roa", "Constant"]
         assert list(shown[f"{heading} Coefficient"][labels]) == pytest.approx(list(fit["coef"]), rel=1e-6)
     risks = table_of(report, "Asset risk drivers", "A bank's asset risk")

@@ -13,7 +13,7 @@ GRUNFELD = sm.datasets.grunfeld.load_pandas().data.astype({"year": int})
 
 
 def fit(data, model="invest value capital", **changes):
-    given = {"data": data, "model": model, "effects": "firm", "ar1": "year"} | changes
+    given = {"data": data, "model": model, "effects": "firm", "ar_period": "year"} | changes
     return result("XLR_DETERMINANTS", **given), result("XLR_DETERMINANTS", **given, show="summary")["value"]
 
 
@@ -68,8 +68,8 @@ def test_known_parameters_are_recovered_from_weeks_and_months(step):
 @pytest.mark.parametrize(
     ("data", "changes", "message"),
     [
-        (GRUNFELD, {"cluster": "firm"}, "argument ar1: it needs one column as effects"),
-        (GRUNFELD, {"ar1": "yeer"}, 'no column "yeer"'),
+        (GRUNFELD, {"cluster": "firm"}, "argument ar_period: it needs one column as effects"),
+        (GRUNFELD, {"ar_period": "yeer"}, 'no column "yeer"'),
         (pd.concat([GRUNFELD, GRUNFELD[:1]]), {}, "General Motors has two rows for one period"),
         (GRUNFELD.assign(invest=2 * GRUNFELD["value"]), {}, "explain the outcome exactly"),
     ],

@@ -112,7 +112,7 @@ def test_every_exercise_with_data_is_run_and_no_sheet_names_clash(report):
     both = run_all(as_sheets(stress_example.tables()) | as_sheets(tables()))
     names = [sheet.name for sheet in both.sheets]
     own = names.index("Systemic summary")
-    assert names[own - 1] == "Notes"
+    assert [sheet.name for sheet in stress.sheets[own:]] == names[own - len(stress.sheets) :]  # those across methods
     assert names == [sheet.name for sheet in (*stress.sheets[:own], *report.sheets)]
     inputs = [name for exercise in EXERCISES.values() for names in exercise.sheets.values() for name in names]
     assert len(set(map(word_key, names + inputs))) == len(names + inputs), sorted(names + inputs)

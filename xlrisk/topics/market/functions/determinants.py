@@ -88,19 +88,19 @@ def _tables(fit: Any, *measures: str) -> Views:
 
 
 def _determinants(
-    data: Grid, model: str, effects: str | None, cluster: str | None, series: Grid | None, ar1: str | None
+    data: Grid, model: str, effects: str | None, cluster: str | None, series: Grid | None, ar_period: str | None
 ) -> Views:
     from xlrisk.models.determinants import regress
     from xlrisk.models.persistent_errors import regress_ar1
 
     terms = _terms(model)
-    if ar1 and (cluster or len((effects or "").split()) != 1):
-        raise InputError('argument ar1: it needs one column as effects, such as "bank", and no cluster')
+    if ar_period and (cluster or len((effects or "").split()) != 1):
+        raise InputError('argument ar_period: it needs one column as effects, such as "bank", and no cluster')
     with Table(data, None) as table:
         variables = _Variables(table, series)
         values = pd.DataFrame({term: variables.term(term) for term in terms})
         absorbed, clusters = _labels(table, (effects or "").split()), _labels(table, [cluster] if cluster else [])
-        periods = _periods(table, ar1) if ar1 else None
+        periods = _periods(table, ar_period) if ar_period else None
     complete = values.notna().all(axis=1)
     if not complete.any():
         raise MissingDataError(f"{data.source} has no row with a value for every term")
@@ -141,13 +141,13 @@ FUNCTIONS = (
         ),
         {
             "coefficients": "term, coef, std_error, t, p_value, with the constant last",
-            "summary": "measure, value: observations, r_squared, adjusted_r_squared, clusters; with ar1, "
+            "summary": "measure, value: observations, r_squared, adjusted_r_squared, clusters; with ar_period, "
             "observations, within_r_squared, rho",
         },
         _determinants,
         later=(
             Argument(
-                "ar1",
+                "ar_period",
                 'The column of periods, such as "date", over which each bank\'s errors follow an AR(1). They may be '
                 "weeks, months, quarters or years. It needs one column as effects, and no cluster.",
                 TEXT,
