@@ -342,3 +342,6 @@ def main() -> None:
         for line in str(error).splitlines():
             print(f"Error: {line}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:  # such as a full disk under a library's temporary file
+        print(f"Error: {error.filename or 'A file'} cannot be used ({error.strerror or error}).", file=sys.stderr)
+        sys.exit(2)

@@ -8,6 +8,7 @@ from xlrisk.errors import InputError
 from xlrisk.report.content import Report
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.audit import Audited, Options, audited
+from xlrisk.runs.replacing import check_replaceable
 from xlrisk.saving import save
 from xlrisk.tables.files import Sheets, file_content, input_files, workbook_of
 from xlrisk.tables.mapped import read_input
@@ -31,6 +32,7 @@ def _check_name(out: Path, is_publication: bool) -> None:
         raise InputError(f"{out}: a report's name must end in .xlsx, or in .docx for Word")
     if is_publication and out.exists():  # it may be the confidential report, which a slip would then publish
         raise InputError(f"{out}: this file exists, and a publication is always a new file; choose another name")
+    check_replaceable(out)
 
 
 def save_report(made: Audited, out: Path) -> None:
@@ -63,6 +65,7 @@ def fill_copy(tables: Path, sheets: Sheets, out: Path, options: Options) -> tupl
     book = OwnWorkbook(file_content(tables), tables.name)
     if out.suffix.lower() != tables.suffix.lower():
         raise InputError(f"{out}: the copy's name must end in {tables.suffix}, like the workbook's")
+    check_replaceable(out, {mark.name for mark in book.marks})
     report = audited(ASSESSMENT.name, sheets, options).report
     filled = fill(book.marks, Names(report))
     save(out, book.filled_with(filled))

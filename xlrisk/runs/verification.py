@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
-from xlrisk.errors import InputError
+from xlrisk.errors import InputError, listing
 from xlrisk.report.layout import Page, lay_out
-from xlrisk.runs import audit
+from xlrisk.runs import appearance, audit
 from xlrisk.tables.cells import Grid, address, tidy, word_key
 from xlrisk.tables.files import Sheets, read_sheets
 
@@ -26,9 +26,14 @@ class Verdict:
     differences: list[str]
     sheets: int
     cells: int
+    unchecked: str
 
     @property
     def conclusion(self) -> str:
+        return f"{self._finding} Not checked: {self.unchecked}."
+
+    @property
+    def _finding(self) -> str:
         if any(not line.startswith("Version: ") for line in self.differences):
             return "The report differs from what its input gives now."
         if self.differences:
@@ -164,4 +169,9 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
         else:
             differences += comparison.of_cells(name, _saved(report[name]()), now[name], _sizes(pages[name]))
             count += len(now[name])
-    return Verdict(differences, len(covered), count)
+    looks = appearance.differences(source, [pages[name] for name in covered if name in report and name in now])
+    others = [name for name in report if name not in (*covered, audit.NAME) and report[name]().is_result]
+    unchecked = [f"the result sheets of other runs ({listing(others)})"] * bool(others)
+    unchecked += ["hidden cells, formulas and number formats, which need an xlsx or xlsm file"] * (looks is None)
+    unchecked += ["charts, colours, fonts, anything drawn over the cells, and sheets of your own"]
+    return Verdict([*differences, *(looks or ())], len(covered), count, "; ".join(unchecked))
