@@ -1,7 +1,7 @@
 """A report in the making: its heading, its summary and its closing sheets."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -10,12 +10,14 @@ from xlrisk.exercises.assumptions import COLUMNS, Titled
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Paragraph, Report, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.matrix import Matrix
 from xlrisk.report.measures import Figures, Measure, Question, by_name
+from xlrisk.report.public import PublicText
 
 
 @dataclass
 class Draft:
-    """`topic` starts the names of its summary and closing sheets."""
+    """`topic` starts the names of its summary and closing sheets. `finish` adds the banks and method to `matrix`."""
 
     topic: str
     title: str
@@ -23,6 +25,7 @@ class Draft:
     banks: int
     not_run: dict[str, str] = field(default_factory=dict)
     measures: list[Measure] = field(default_factory=list)
+    matrix: Matrix = field(default_factory=Matrix)
 
     def rank_by(
         self,
@@ -54,6 +57,9 @@ class Draft:
         annexes: Iterable[Sheet] = (),
     ) -> Report:
         """Call this last, once every warning is known."""
+        method = list(method)
+        banks = self.matrix.institutions or [PublicText(f"{counted(self.banks, 'bank')}.")]
+        matrix = replace(self.matrix, institutions=banks, methods=[*method, *self.matrix.methods])
         notes, title = f"{self.topic} notes", self.assumptions.title or self.title
         summary = [*map(Paragraph, findings), *caveats.pointers(self.not_run, warnings, notes), *overview]
         closing = [*caveats.in_full(self.not_run, warnings), Paragraph("Method", "heading"), *map(Paragraph, method)]
@@ -67,4 +73,4 @@ class Draft:
         ]
         not_run = [f"{test}: {reason}" for test, reason in self.not_run.items()]
         figures = Figures(self.topic, tuple(self.measures), self.assumptions.unit)
-        return Report(title, sheets, findings, not_run, figures=figures)
+        return Report(title, sheets, findings, not_run, figures=figures, matrix=matrix)

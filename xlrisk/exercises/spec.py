@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, nearest, warn
+from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.findings import Readings, examine
 from xlrisk.exercises.template import Template
 from xlrisk.report.content import Report
@@ -105,4 +106,5 @@ class Exercise:
             except InputError as error:
                 problems = [*examine(self.readings(inputs)).problems, *str(error).splitlines()]
                 raise InputError("\n".join(dict.fromkeys(problems))) from error
-        return replace(report, warnings=warnings)
+        given = [self.sheets[table][0] for table in inputs.tables if table != "assumptions"]
+        return replace(report, warnings=warnings, chapters=[chapter(self.title, report, given)])

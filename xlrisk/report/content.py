@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from xlrisk.report.formats import Format
+from xlrisk.report.matrix import Matrix
 from xlrisk.report.measures import Figures
 from xlrisk.report.public import Public
 
@@ -94,10 +95,20 @@ class Sheet:
 
 
 @dataclass(frozen=True)
+class Chapter:
+    """An exercise in a technical note: the names of its `sheets` of results, with its summary first."""
+
+    title: str
+    sheets: Sequence[str]
+    matrix: Matrix
+
+
+@dataclass(frozen=True)
 class Report:
     """`headline`, `not_run` and `warnings` repeat, for the command line, what the sheets say.
 
     `figures` repeats them for the full assessment. A new file `opens_at` that sheet if it has it, else at the first.
+    An exercise gives its `matrix`, and running it adds the `chapters`.
     """
 
     title: str
@@ -107,3 +118,5 @@ class Report:
     warnings: Sequence[str] = ()
     figures: Figures | None = None
     opens_at: str = ""
+    matrix: Matrix = field(default_factory=Matrix)
+    chapters: Sequence[Chapter] = ()

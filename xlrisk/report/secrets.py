@@ -135,12 +135,15 @@ class Secrets:
         def sheet(old: Sheet) -> Sheet:
             return replace(old, title=text(old.title), subtitle=text(old.subtitle), blocks=list(map(block, old.blocks)))
 
-        return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)))
+        chapters = [replace(each, matrix=each.matrix.reworded(text)) for each in report.chapters]
+        return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)), chapters=chapters)
 
     def check(self, content: bytes) -> None:
         """Raise if any part of this xlsx or docx file names a bank."""
         with zipfile.ZipFile(io.BytesIO(content)) as package:
             for part in package.namelist():
+                if part.endswith(".xlsx"):  # the figures behind a chart in Word
+                    self.check(package.read(part))
                 for text in set(_texts(part, package.read(part))):
                     if found := self._name_in(text):
                         raise InputError(

@@ -2,6 +2,7 @@
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.errors import MissingDataError
+from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.spec import Exercise
 from xlrisk.report.content import Report
 from xlrisk.tables.files import Sheets
@@ -32,4 +33,5 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         [line for report in reports for line in report.not_run],
         [line for report in reports for line in report.warnings],
         opens_at=opens_at,
+        chapters=[*(each for report in reports for each in report.chapters), chapter(across.title, across)],
     )

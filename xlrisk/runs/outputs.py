@@ -41,7 +41,7 @@ def save_report(made: Audited, out: Path) -> None:
     if out.suffix.lower() == ".docx":
         from xlrisk.report.word import to_docx
 
-        content = to_docx(made.report)
+        content = to_docx(made.report, is_public=made.secrets is not None)
     else:
         content = to_xlsx(made.report)
     if made.secrets:

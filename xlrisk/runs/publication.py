@@ -80,12 +80,18 @@ def _public_blocks(sheet: Sheet) -> Iterator[Block]:
                 yield replace(block, table=table, series=series)
 
 
+def _if_public(text: str) -> str:
+    return text.instead if isinstance(text, PublicText) else ""
+
+
 def public_version(report: Report) -> Report:
     """Its labels may still hold names, which `Secrets` takes out. What is for the command line stays."""
     sheets = [replace(sheet, blocks=blocks) for sheet in report.sheets if (blocks := list(_public_blocks(sheet)))]
     if not sheets:
         raise InputError("Nothing in this report can be published: no result rests on three banks or more")
-    return replace(report, sheets=[replace(sheets[0], blocks=[*sheets[0].blocks, _PREFACE]), *sheets[1:]])
+    sheets[0] = replace(sheets[0], blocks=[*sheets[0].blocks, _PREFACE])
+    chapters = [replace(each, matrix=each.matrix.reworded(_if_public)) for each in report.chapters]
+    return replace(report, sheets=sheets, chapters=chapters)
 
 
 def _labels_in(grid: Grid) -> Iterator[str]:

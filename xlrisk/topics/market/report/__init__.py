@@ -5,6 +5,7 @@ from xlrisk.report.content import Report
 from xlrisk.topics.market.analysis.results import calculate
 from xlrisk.topics.market.report import annexes, determinants, monthly, notes, summary, tails, weekly
 from xlrisk.topics.market.report.figures import figures
+from xlrisk.topics.market.report.matrix import matrix
 
 
 def build(inputs: Inputs) -> Report:
@@ -16,4 +17,4 @@ def build(inputs: Inputs) -> Report:
     findings = summary.findings(results)
     sheets = [summary.sheet(results, findings, inputs.warnings), *sheets, *notes.sheets(results, inputs.warnings)]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
-    return Report(results.title, [*sheets, *annexed], findings, not_run, figures=by_bank)
+    return Report(results.title, [*sheets, *annexed], findings, not_run, figures=by_bank, matrix=matrix(results))

@@ -11,6 +11,7 @@ from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
 from xlrisk.topics.stress_test.analysis.results import calculate
 from xlrisk.topics.stress_test.report import notes, summary
 from xlrisk.topics.stress_test.report.figures import figures
+from xlrisk.topics.stress_test.report.matrix import matrix
 
 
 def build(inputs: Inputs) -> Report:
@@ -54,4 +55,4 @@ def build(inputs: Inputs) -> Report:
         costress_annex.sheet(results),
     ]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
-    return Report(title, sheets, findings, not_run, figures=figures(results))
+    return Report(title, sheets, findings, not_run, figures=figures(results), matrix=matrix(results, len(left_out)))

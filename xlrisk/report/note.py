@@ -1,0 +1,212 @@
+"""From a report to a draft technical note: what goes in, in which order, and under which number.
+
+It reads only the sheets and chapters. A report's headline and warnings are confidential even in a publication.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from xlrisk.report import amounts
+from xlrisk.report.content import Block, Chapter, Chart, Paragraph, Report, Sheet, Table
+from xlrisk.report.formats import Format
+from xlrisk.report.matrix import Matrix
+from xlrisk.report.note_wording import Wording, is_about_a_gap
+
+_MOST_DATES = 40  # a longer table over time is shown by its charts alone
+_ANNEX, _UNIT, _SEPARATOR, _WARNINGS = "Annex: ", "amounts in ", " · ", "Warnings"
+_MATRIX = "Stress Testing Matrix"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int
+    starts_page: bool = False
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A numbered table or figure. `scope` stands under its title, and `sheet` is where it comes from."""
+
+    kind: Literal["Table", "Figure"]
+    number: int
+    title: str
+    scope: str
+    content: Table | Chart | Matrix
+    sheet: str = ""
+
+
+Item = Heading | Paragraph | Exhibit
+
+
+def _is_heading(block: Block) -> bool:
+    return isinstance(block, Paragraph) and block.kind == "heading"
+
+
+def _passages(blocks: Sequence[Block]) -> list[list[Block]]:
+    """The blocks before any heading, and then each heading with its own."""
+    passages: list[list[Block]] = [[]]
+    for block in blocks:
+        passages += [[]] * _is_heading(block)
+        passages[-1].append(block)
+    return passages
+
+
+def _findings(blocks: Sequence[Block]) -> list[Paragraph]:
+    return [block for block in blocks if isinstance(block, Paragraph) and block.kind == "finding"]
+
+
+def _warnings(report: Report) -> list[Paragraph]:
+    passages = (each for sheet in report.sheets for each in _passages(sheet.blocks)[1:])
+    found = (block for each in passages if each[0] == Paragraph(_WARNINGS, "heading") for block in each)
+    texts = (block.text for block in found if isinstance(block, Paragraph) and block.kind == "alert")
+    return [Paragraph(text) for text in dict.fromkeys(texts)]
+
+
+def _is_shown(block: Block) -> bool:
+    if isinstance(block, Paragraph):
+        return not is_about_a_gap(block)
+    if isinstance(block, Chart):
+        return bool(block.table.rows)
+    return bool(block.rows) and not (block.columns[0].format is Format.DATE and len(block.rows) > _MOST_DATES)
+
+
+def _has_exhibits(blocks: Sequence[Block]) -> bool:
+    return any(not isinstance(block, Paragraph) and _is_shown(block) for block in blocks)
+
+
+def _is_annex(sheet: Sheet) -> bool:
+    return sheet.long or sheet.title.startswith(_ANNEX)
+
+
+def _title(sheet: Sheet) -> str:
+    title = sheet.title.removeprefix(_ANNEX)
+    return title if title == sheet.title else title[:1].upper() + title[1:]
+
+
+def _unit(sheet: Sheet) -> str:
+    return next((part.removeprefix(_UNIT) for part in sheet.subtitle.split(_SEPARATOR) if part.startswith(_UNIT)), "")
+
+
+def scope(sheet: Sheet, unit: str = "") -> str:
+    parts = [part for part in sheet.subtitle.split(_SEPARATOR) if part and not part.startswith(_UNIT)]
+    return "; ".join([*parts, *[_UNIT + unit] * bool(unit)])
+
+
+class _Outline:
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self.places: dict[str, str] = {}  # what stands for each sheet
+        self._counts = {"Table": 0, "Figure": 0, "Annex": 0}
+        self._said: set[str] = set()
+
+    def _next(self, kind: str) -> int:
+        self._counts[kind] += 1
+        return self._counts[kind]
+
+    def annex(self, title: str) -> str:
+        name = f"Annex {self._next('Annex')}"
+        self.items.append(Heading(f"{name}. {title}", 1, starts_page=True))
+        return name
+
+    def matrix(self, chapter: Chapter) -> None:
+        self.items.append(Exhibit("Table", self._next("Table"), f"{_MATRIX}: {chapter.title}", "", chapter.matrix))
+
+    def say(self, sheet: Sheet, paragraph: Paragraph) -> None:
+        if paragraph.kind != "finding" or paragraph.text not in self._said:
+            self._said.add(paragraph.text)
+            self.items.append(replace(paragraph, text=amounts.in_sentence(paragraph.text, _unit(sheet))))
+
+    def _exhibit(self, sheet: Sheet, block: Table | Chart, title: str) -> Exhibit:
+        if isinstance(block, Table):
+            table, unit = amounts.in_table(block, _unit(sheet))
+            notes = [amounts.in_sentence(note, _unit(sheet)) for note in table.notes]
+            number, table = self._next("Table"), replace(table, notes=notes)
+            return Exhibit("Table", number, block.title or title, scope(sheet, unit), table, sheet.name)
+        drawn = [0, *block.series]
+        rows = [
+            replace(row, values=[row.values[at] if at < len(row.values) else None for at in drawn], marked=(), heat={})
+            for row in block.table.rows
+        ]
+        table = Table([block.table.columns[at] for at in drawn], rows)
+        table, unit = amounts.in_table(table, _unit(sheet), may_scale=not block.origin)
+        axis = block.axis.replace(_unit(sheet), unit) if unit else block.axis
+        chart = replace(block, table=table, series=range(1, len(drawn)), axis=axis)
+        return Exhibit("Figure", self._next("Figure"), block.title, scope(sheet, unit), chart, sheet.name)
+
+    def sheet(self, sheet: Sheet, headed: bool) -> None:
+        start = len(self.items)
+        self.items += [Heading(_title(sheet), 2)] * headed
+        for number, passage in enumerate(_passages([block for block in sheet.blocks if _is_shown(block)])):
+            is_repeated = any(each.text in self._said for each in _findings(passage))
+            if number and not _has_exhibits(passage) and (is_repeated or len(passage) == 1):
+                continue
+            for block in passage:
+                if not isinstance(block, Paragraph):
+                    self.items.append(self._exhibit(sheet, block, _title(sheet)))
+                elif _is_heading(block):
+                    self.items.append(Heading(block.text, 3))
+                else:
+                    self.say(sheet, block)
+        exhibits = [item for item in self.items[start:] if isinstance(item, Exhibit)]
+        if len(exhibits) == 1:
+            self.places[sheet.name] = f"{exhibits[0].kind} {exhibits[0].number}"
+        elif exhibits:
+            kind = "Table" if any(each.kind == "Table" for each in exhibits) else "Figure"
+            first, *others = (each.number for each in exhibits if each.kind == kind)
+            span = f"the section of {kind}s {first}–{others[-1]}" if others else f"{kind} {first}"
+            self.places[sheet.name] = span
+
+
+def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
+    for item in items:
+        if isinstance(item, Paragraph):
+            yield from [replace(item, text=text)] if (text := wording(item.text)) else []
+        elif isinstance(item, Exhibit) and isinstance(item.content, Table):
+            notes = list(filter(None, map(wording, item.content.notes)))
+            yield replace(item, content=replace(item.content, notes=notes))
+        elif isinstance(item, Exhibit) and isinstance(item.content, Matrix):
+            yield replace(item, content=item.content.reworded(wording))
+        else:
+            yield item
+
+
+def draft(report: Report) -> list[Item]:
+    """The summary, a section for each exercise, and the annexes. A sheet without a table or chart has no place."""
+    by_name, outline = {sheet.name: sheet for sheet in report.sheets}, _Outline()
+    chapters = [
+        (chapter, sheets)
+        for chapter in report.chapters or [Chapter(report.title, list(by_name), Matrix())]
+        if (sheets := [by_name[name] for name in chapter.sheets if name in by_name])
+    ]
+    outline.items.append(Heading("Summary", 1))
+    for chapter, sheets in chapters:
+        findings = _findings(_passages(sheets[0].blocks)[0])
+        outline.items += [Heading(chapter.title, 3)] * bool(findings and len(chapters) > 1)
+        for finding in findings:
+            outline.say(sheets[0], finding)
+    end_of_summary, annexed = len(outline.items), []
+    for chapter, sheets in chapters:
+        shown = [sheet for sheet in sheets if _has_exhibits(sheet.blocks)]
+        main = [sheet for sheet in shown if not _is_annex(sheet)]
+        outline.items += [Heading(chapter.title, 1)] * bool(main)
+        for sheet in main:
+            outline.sheet(sheet, headed=sheet is not sheets[0])
+        annexed.append((chapter, [sheet for sheet in shown if _is_annex(sheet)]))
+    if described := [chapter for chapter, _ in chapters if chapter.matrix.rows]:
+        outline.annex(_MATRIX)
+        for chapter in described:
+            outline.matrix(chapter)
+    for chapter, sheets in (each for each in annexed if each[1]):
+        outline.annex(f"{chapter.title}: detailed results")
+        for sheet in sheets:
+            outline.sheet(sheet, headed=True)
+    start = len(outline.items)
+    if warnings := _warnings(report):  # they stay word for word, as they say which cell to look at
+        pointer = f"Before quoting these figures, see the warnings in {outline.annex(_WARNINGS)}."
+        outline.items.insert(end_of_summary, Paragraph(pointer, "alert"))
+        start += 1
+    worded = _worded(outline.items[:start], Wording(outline.places, by_name))
+    return [*worded, *outline.items[start:], *warnings]

@@ -1,0 +1,73 @@
+"""A chart in Word is the workbook's chart, with a small workbook inside the document so that it can be edited."""
+
+import io
+import zipfile
+from typing import Any
+
+from docx.document import Document
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import Part
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Pt
+from lxml import etree
+
+from xlrisk.report.content import Chart, Report, Sheet
+from xlrisk.report.layout import styled_rows
+from xlrisk.report.word_tables import clean
+from xlrisk.report.xlsx import to_xlsx
+
+
+def _height(chart: Chart) -> float:
+    bars = len(chart.table.rows) * (0.6 + len(chart.series))
+    return 65 + 11 * bars + 20 * (len(chart.series) > 1) if chart.kind == "bar" else 230.0
+
+
+def _add(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
+    element = etree.SubElement(parent, qn(tag), attributes)
+    element.text = text
+    return element
+
+
+def _store_figures(space: Any, chart: Chart) -> None:
+    """Word draws from these, and labels them in their stored format. A blank must be no point, or it is drawn as 0."""
+    body = styled_rows(chart.table)
+    for reference, column in zip(space.iterfind(".//{*}ser/{*}val/{*}numRef"), chart.series, strict=True):
+        del reference[1:]
+        cache = _add(reference, "c:numCache")
+        _add(cache, "c:formatCode", body[0][column][1].number_format)
+        _add(cache, "c:ptCount", val=str(len(body)))
+        for at, (value, _) in enumerate(row[column] for row in body):
+            if not isinstance(value, str | None):
+                _add(_add(cache, "c:pt", idx=str(at)), "c:v", repr(float(value)))
+
+
+def _chart_xml(workbook: bytes, chart: Chart, link: str) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(workbook)) as package:
+        space = etree.fromstring(package.read("xl/charts/chart1.xml"))
+    title = space.find("{*}chart/{*}title")  # the caption has it
+    title.getparent().replace(title, etree.Element(qn("c:autoTitleDeleted"), val="1"))
+    _store_figures(space, chart)
+    etree.strip_elements(space, "{*}printSettings")
+    _add(_add(space, "c:externalData", None, **{qn("r:id"): link}), "c:autoUpdate", val="0")
+    return bytes(etree.tostring(space, encoding="UTF-8", standalone=True))
+
+
+def drawing(document: Document, chart: Chart, number: int, sheet: str, room: tuple[float, float]) -> Any:
+    """Adds the chart's parts to `document`, and returns what a run of text needs to show it."""
+    workbook = to_xlsx(Report(chart.title, [Sheet(sheet, chart.title, "", [chart.table, chart])]))
+    package = document.part.package
+    part = Part(PackURI(f"/word/charts/chart{number}.xml"), CONTENT_TYPE.DML_CHART, package=package)
+    figures = Part(PackURI(f"/word/embeddings/figure{number}.xlsx"), CONTENT_TYPE.SML_SHEET, workbook, package)
+    part._blob = _chart_xml(workbook, chart, part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE))
+    element = parse_xml(
+        f'<w:drawing {nsdecls("w", "wp", "a", "c", "r")}><wp:inline>'
+        f'<wp:extent cx="{Pt(room[0])}" cy="{Pt(min(_height(chart), room[1]))}"/>'
+        f'<wp:docPr id="{number}" name="Figure {number}"/>'
+        '<a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/chart">'
+        f'<c:chart r:id="{document.part.relate_to(part, RELATIONSHIP_TYPE.CHART)}"/>'
+        "</a:graphicData></a:graphic></wp:inline></w:drawing>"
+    )
+    element[0][1].set("descr", clean(chart.title))
+    return element

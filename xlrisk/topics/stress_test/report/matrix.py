@@ -1,0 +1,80 @@
+"""The stress test's rows of the Stress Testing Matrix."""
+
+from collections.abc import Iterator
+
+from xlrisk.errors import listing
+from xlrisk.exercises.wording import counted, percent
+from xlrisk.report.matrix import Matrix
+from xlrisk.report.public import PublicText, public_wording
+from xlrisk.topics.banks.analysis.results import SENSITIVITY
+from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.stress_test.analysis.results import Results
+
+
+def _institutions(results: Results, left_out: int) -> Iterator[str]:
+    banks = counted(len(results.system.banks.names), "bank")
+    yield PublicText(f"{banks}." + f" {left_out:,} more left out for faulty data." * bool(left_out))
+    if results.groups:
+        sizes = [f"{name} ({int(members.sum()):,})" for name, members in results.groups.items()]
+        yield f"Peer groups: {listing(sizes, len(sizes))}. {results.group_note}".strip()
+
+
+def _data(results: Results) -> Iterator[str]:
+    as_of = results.assumptions.as_of
+    yield PublicText("Each bank's balance sheet and capital" + f", as of {as_of}" * bool(as_of) + ".")
+    if results.contagion and results.system.claims.is_estimated:
+        yield PublicText(ESTIMATED)
+
+
+def _scenarios(results: Results) -> Iterator[str]:
+    given = results.assumptions
+    for note in dict.fromkeys((test.heading, test.note) for test in results.tests):
+        labels = "; ".join(test.label for test in results.tests if (test.heading, test.note) == note)
+        start = f"{note[0]}: " * bool(note[0]) + labels
+        yield PublicText(f"{start}. {note[1]}".strip(), f"{start}. {public_wording(note[1])}".strip())
+    if results.run:
+        yield PublicText(
+            f"Liquidity: {percent(given.run_outflow)} of deposits leave over {counted(given.run_days, 'day')}, and "
+            f"banks can use {percent(given.run_available)} of their liquid assets."
+        )
+
+
+def _methods(results: Results) -> Iterator[str]:
+    yield "Top-down tests of each bank, after Maino and Tintchev (2012). Any shortage of provisions is deducted first."
+    if any(test.section == SENSITIVITY for test in results.tests):
+        yield "Single shocks strike today's balance sheets at once, with no profits, taxes or management actions."
+    if results.contagion:
+        yield f"Interbank defaults spread in rounds, and creditors lose {percent(results.assumptions.interbank_lgd)}."
+    if stress := results.macro.stress:
+        yield (
+            f"Macro scenarios run for {counted(stress.spreads.shape[1], 'year')}, through satellite models of credit "
+            "risk, with interest income and credit growth, but with no taxes, dividends or new capital."
+        )
+    if results.macro.costress:
+        yield "CoStress measures, by quantile regression, how one bank's distress goes with the others' NPL ratios."
+    if results.reverse:
+        yield "Reverse tests find the size of each shock that takes a bank to the minimum."
+
+
+def _hurdles(results: Results) -> Iterator[str]:
+    given = results.assumptions
+    yield f"A capital adequacy ratio (CAR) of {percent(given.minimum)} of risk-weighted assets."
+    others = {
+        "A tier 1 ratio": given.minimum_tier1,
+        "A CET1 ratio": given.minimum_cet1,
+        "A leverage ratio": given.minimum_leverage,
+        "Above the minimum, a buffer": given.buffer,
+    }
+    yield from (f"{name} of {percent(value)}." for name, value in others.items() if value)
+    if results.run:
+        yield "In the deposit run, usable liquid assets must cover the withdrawals."
+
+
+def matrix(results: Results, left_out: int) -> Matrix:
+    return Matrix(
+        list(_institutions(results, left_out)),
+        list(_data(results)),
+        list(_scenarios(results)),
+        list(map(PublicText, _methods(results))),
+        list(map(PublicText, _hurdles(results))),
+    )
