@@ -108,7 +108,9 @@ def fill(
     report, problems = fill_copy(tables, sheets, out, Options(leave_out_bad_banks))
     _tell(report, out)
     if problems:
-        raise InputError("\n".join([*problems, f"These cells of {out} show #N/A. xlrisk names lists the names."]))
+        raise InputError(
+            "\n".join([*problems, f"These cells of {out} show #N/A or nothing. Mend it, and fill it again."])
+        )
 
 
 @app.command()

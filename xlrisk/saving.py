@@ -55,7 +55,7 @@ def _clear_drafts(folder: Path) -> None:
 
 def check_writable(path: Path) -> None:
     """A rename would replace even a read-only file."""
-    if os.path.isfile(path) and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
+    if path.is_file() and not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK)):
         raise InputError(f"{path}: this file is read-only; choose another name, or allow writing to it")
 
 

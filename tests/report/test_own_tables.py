@@ -13,6 +13,7 @@ from xlrisk.errors import InputError
 from xlrisk.report.content import Column, Report, Row, Sheet, Table
 from xlrisk.report.filling import Filled
 from xlrisk.report.formats import Format
+from xlrisk.report.matching import match_group
 from xlrisk.report.names import Names
 from xlrisk.report.own_workbook import OwnWorkbook
 
@@ -164,3 +165,57 @@ def test_a_labelled_range_that_starts_a_row_too_high_keeps_its_headers(folder):
         command("fill", "mine.xlsx", "banks.csv", "--out", "copy.xlsx")
     sheet = openpyxl.load_workbook("copy.xlsx")[SHEET]
     assert (sheet["D5"].value, sheet["D8"].value) == ("System CAR", "#N/A")
+
+
+def table_of_ones_own(name, headers, labels):
+    book = openpyxl.Workbook()
+    book.active.title = "Mine"
+    for row in (["Prueba", *headers], *([label] for label in labels)):
+        book.active.append(row)
+    area = f"Mine!$A$1:${chr(65 + len(headers))}${len(labels) + 1}"
+    book.defined_names[name] = openpyxl.workbook.defined_name.DefinedName(name, attr_text=area)
+    book.save("mine.xlsx")
+
+
+def figures_in(path):
+    return [list(row[1:]) for row in openpyxl.load_workbook(path)["Mine"].iter_rows(min_row=2, values_only=True)]
+
+
+def test_a_groups_name_in_ones_own_words_and_a_subheading_need_no_matching(folder):
+    headers = ["System", "System (3 banks)", "Sistema", "Grandes"]
+    table_of_ones_own("xlr.capital.labelled", headers, ["Before any shock", "Reported"])
+    for _ in range(2):  # the second replaces the first copy
+        assert command("fill", "mine.xlsx", "banks.csv", "--out", "copy.xlsx")[0] == 0
+    assert figures_in("copy.xlsx") == exactly([[None] * 4, [190 / 1700] * 3 + [0.12]])
+    told = {row[2]: row[4] for row in openpyxl.load_workbook("copy.xlsx")["Own labels"].values}
+    assert (told["Sistema"], told["Before any shock"]) == ("System: CAR", "Left alone")
+
+
+def test_a_table_and_its_labels_are_picked_once_from_lists(folder):
+    def pick(path, choices):
+        book = openpyxl.load_workbook(path)
+        sheet = book["Own labels"]
+        lists = {str(each.sqref): each.formula1 for each in sheet.data_validations.dataValidation}
+        for _, part, label, choice in sheet.iter_rows(min_row=5, max_col=4):
+            if wanted := choices.get(label.value or part.value):
+                assert wanted in [cell.value for [cell] in sheet[lists[choice.coordinate]]]
+                choice.value = wanted
+        book["Mine"]["D2"] = "my remark"
+        book.save(path)
+
+    table_of_ones_own("xlr.table1", ["Sistema", "Los mayores", "Nota"], ["Reportado", "Ajustado"])
+    with pytest.raises(InputError, match='no table is picked for it yet; its labels suit "Capital"'):
+        command("fill", "mine.xlsx", "banks.csv", "--out", "first.xlsx")
+    choices = {"Table": "Capital", "Ajustado": "Adjusted for under-provisioning", "Nota": "(leave alone)"}
+    pick("first.xlsx", choices | {"Los mayores": "Large: CAR"})
+    assert command("fill", "first.xlsx", "banks.csv", "--out", "second.xlsx")[0] == 0
+    assert figures_in("second.xlsx") == exactly([[190 / 1700, 0.12, "my remark"], [174 / 1684, 110 / 990, None]])
+    edit("banks", "1500,120", "1500,150")
+    assert command("fill", "second.xlsx", "banks.csv", "--out", "third.xlsx")[0] == 0
+    assert figures_in("third.xlsx")[0] == exactly([220 / 1700, 0.15, "my remark"])
+
+
+def test_a_header_that_could_mean_several_figures_is_not_guessed():
+    columns = [Column("Test"), *(Column(header, Format.COUNT, "System") for header in ("CAR", "Tier 1"))]
+    table = Names(Report("", [Sheet("S", "", "", [Table(columns, [Row(["A", 1.0, 2.0])])])])).tables["xlr.s"]
+    assert (match_group("System", "", table), match_group("System", "Tier 1 ratio", table)) == (None, 2)

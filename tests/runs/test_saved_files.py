@@ -90,7 +90,7 @@ def test_verify_reports_what_is_hidden_a_formula_or_shown_as_another_number(fold
     assert [line for line in lines[:-1] if not line.startswith("Cell: Capital!B8")] == [
         'Format: Capital!B7 has the format "15.0%", not 0.0%',
         "Format: Capital!C7 has the format 0%, not 0.0%",
-        'Hidden: row 8 of Capital ("Adjusted for under-provisioning 1/")',
+        'Hidden: row 8 of Capital ("Adjusted for under-provisioning")',
         "Formula: Capital!B8 holds a formula, where xlrisk wrote a value",
         "Hidden: the sheet Distribution",
     ]

@@ -6,57 +6,30 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from xlrisk.errors import InputError
+from xlrisk.report import own_labels
 from xlrisk.report.content import Value
-from xlrisk.report.names import PREFIX, Named, Names, find, slug
-from xlrisk.tables.cells import ErrorCell, Grid, address, as_text
-from xlrisk.tables.dates import from_serial
+from xlrisk.report.labelled import Labelled
+from xlrisk.report.marks import NOT_AVAILABLE, Filling, Mark, Place, check_size, dotted
+from xlrisk.report.names import PREFIX, Named, Names
+from xlrisk.report.own_labels import OwnLabels
+from xlrisk.tables.cells import Cell, Grid, address
 
-Filling = Value | ErrorCell
-Place = tuple[int, int]  # a zero-based row and column, within a mark
-
-NOT_AVAILABLE = ErrorCell("#N/A")
-MOST_CELLS = 200_000  # in one mark
 _LABELLED = ".labelled"
+_PICKED = re.compile(rf"{PREFIX}\.table(?:\d*|[._].+)")  # its table is picked on the sheet of labels
 _REPEAT = re.compile(r"\.copy\d*$")  # a workbook has each name once, so a second mark of a result ends in .copy2
-
-
-def _dotted(name: str) -> str:
-    """LibreOffice lets no dot be typed in a name, so two underscores stand for one."""
-    return name.lower().replace("__", ".")
-
-
-def is_mark(name: str) -> bool:
-    return _dotted(name).startswith(f"{PREFIX}.")
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A defined name and its range. `cells` has the sheet and the first cell, and what the range now holds."""
-
-    name: str
-    cells: Grid
-    height: int
-    width: int
-
-    @property
-    def place(self) -> str:
-        return f"{self.cells.place(0, 0)}, marked {self.name}"
-
-    def label(self, row: int, column: int) -> str:
-        return self.cells.text(row, column) if row < len(self.cells.rows) else ""
-
-    def overlaps(self, other: "Mark") -> bool:
-        a, b = self.cells, other.cells
-        in_rows = a.top < b.top + other.height and b.top < a.top + self.height
-        return a.source == b.source and in_rows and a.left < b.left + other.width and b.left < a.left + self.width
 
 
 @dataclass
 class Filled:
-    """`cells` by sheet, and by zero-based row and column in it. Each of `problems` has left #N/A somewhere."""
+    """`cells` by sheet, and by zero-based row and column in it. Each of `problems` has left #N/A somewhere.
 
-    cells: dict[str, dict[tuple[int, int], Filling]] = field(default_factory=dict)
+    lists: for the cells of the sheet of labels that offer a list, its range.
+    """
+
+    cells: dict[str, dict[Place, Cell]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    lists: dict[Place, str] = field(default_factory=dict)
 
 
 def _places(mark: Mark, first: int = 0) -> Iterator[Place]:
@@ -76,37 +49,6 @@ def _whole(mark: Mark, table: Named) -> dict[Place, Filling]:
     return {place: values.get(place) for place in _places(mark)}
 
 
-def _by_labels(mark: Mark, name: str, names: Names, problems: list[str]) -> dict[Place, Filling]:
-    """The user's first row and column say what each cell is. A row or column without a label is theirs."""
-    if min(mark.height, mark.width) < 2:
-        raise InputError("the range must hold a row of headers, a column of labels, and the cells to fill")
-
-    def position(row: int, column: int, known: dict[str, int], what: str) -> int | None:
-        label, cell = slug(mark.label(row, column)), mark.cells.cell(row, column)
-        if label not in known and isinstance(cell, float) and (day := from_serial(cell)):
-            label = slug(as_text(day))  # an open workbook sends a date as its serial number
-        try:
-            return find(label, known, f"a {what} of {name}")
-        except InputError as error:
-            problems.append(f"{mark.cells.place(row, column)}, in {mark.name}: {error}")
-            return None
-
-    places = [(row, column) for row, column in _places(mark, 1) if mark.label(row, 0) and mark.label(0, column)]
-    if not places:
-        raise InputError("its first row or its first column has no labels")
-    try:
-        table = names.table(name)
-    except InputError as error:
-        problems.append(f"{mark.place}: {error}")
-        return dict.fromkeys(places, NOT_AVAILABLE)
-    rows = {row: position(row, 0, table.rows, "row") for row in sorted({row for row, _ in places})}
-    columns = {at: position(0, at, table.columns, "column") for at in sorted({column for _, column in places})}
-    found = {(row, column): (rows[row], columns[column]) for row, column in places}
-    return {
-        at: NOT_AVAILABLE if row is None or to is None else table.values[row][to] for at, (row, to) in found.items()
-    }
-
-
 def _has_text(mark: Mark, row: int, column: int) -> bool:
     return bool(mark.label(row, column)) and isinstance(mark.cells.cell(row, column), str)
 
@@ -116,12 +58,14 @@ def _is_label(mark: Mark, row: int, column: int) -> bool:
     return 0 in (row, column) and _has_text(mark, row, column)
 
 
-def _fill(mark: Mark, names: Names, problems: list[str]) -> dict[Place, Filling]:
-    name = _REPEAT.sub("", _dotted(mark.name))
-    is_labelled = name.endswith(_LABELLED)
+def _fill(mark: Mark, names: Names, labels: OwnLabels, filled: Filled) -> dict[Place, Filling]:
+    name = _REPEAT.sub("", dotted(mark.name))
+    is_picked, problems = bool(_PICKED.fullmatch(name)), filled.problems
+    is_labelled = is_picked or name.endswith(_LABELLED)
     try:
         if is_labelled:
-            return _by_labels(mark, name.removesuffix(_LABELLED), names, problems)
+            table = "" if is_picked else name.removesuffix(_LABELLED)
+            return Labelled(mark, names, labels, problems, filled.notices).cells(table)
         if name in names.tables:
             return _whole(mark, names.tables[name])
         value = names.value(name)
@@ -136,21 +80,21 @@ def _fill(mark: Mark, names: Names, problems: list[str]) -> dict[Place, Filling]
     return dict.fromkeys(_places(mark)) | {(0, 0): value}
 
 
-def check_size(name: str, height: int, width: int) -> None:
-    if height * width > MOST_CELLS:
-        raise InputError(f"The mark {name} has over {MOST_CELLS:,} cells; mark a table, not whole columns or rows")
+def fill(marks: Sequence[Mark], names: Names, saved: Grid | None = None) -> Filled:
+    """Marks that cannot be told apart raise. A result that is absent does not: its cell must lose its old number.
 
-
-def fill(marks: Sequence[Mark], names: Names) -> Filled:
-    """Marks that cannot be told apart raise. A result that is absent does not: its cell must lose its old number."""
+    `saved` is the workbook's sheet of labels, if it has one.
+    """
     for mark in marks:
         check_size(mark.name, mark.height, mark.width)
     for one, other in combinations(marks, 2):
         if one.overlaps(other):
             raise InputError(f"{one.place}, overlaps the mark {other.name}; delete one in Formulas, Name Manager")
-    filled = Filled()
+    filled, labels = Filled(), OwnLabels(saved)
     for mark in marks:
-        values, top, left = _fill(mark, names, filled.problems), mark.cells.top, mark.cells.left
+        values, top, left = _fill(mark, names, labels, filled), mark.cells.top, mark.cells.left
         on_sheet = filled.cells.setdefault(mark.cells.source, {})
         on_sheet |= {(top + row, left + column): value for (row, column), value in values.items()}
+    if labels.is_needed:
+        filled.cells[own_labels.NAME], filled.lists = labels.drawn()
     return filled

@@ -40,11 +40,17 @@ def _by_name(labels: Sequence[tuple[str, str]]) -> dict[str, int]:
     return {name: at for at, name in enumerate(names) if name and labels[at][1] and counts[name] == 1}
 
 
+def _in_words(names: Mapping[str, int], labels: Sequence[str], contexts: Sequence[str]) -> dict[int, str]:
+    return {
+        at: labels[at] if slug(labels[at]) == name else f"{contexts[at]}: {labels[at]}" for name, at in names.items()
+    }
+
+
 @dataclass(frozen=True)
 class Named:
     """A table as plain values, and where each named row and column is in them.
 
-    contexts: each row's heading, or for a detail the row that it belongs to.
+    contexts: each row's heading, or for a detail the row that it belongs to. groups: each column's.
     """
 
     headers: list[str]
@@ -52,6 +58,19 @@ class Named:
     rows: dict[str, int]
     columns: dict[str, int]
     contexts: Sequence[str] = ()
+    groups: Sequence[str] = ()
+
+    @property
+    def row_labels(self) -> dict[int, str]:
+        """Of the named rows, as a list offers them."""
+        labels = [as_shown(row[0], Format.TEXT.value) for row in self.values]
+        return _in_words(self.rows, labels, self.contexts)
+
+    @property
+    def column_labels(self) -> dict[int, str]:
+        return _in_words(
+            self.columns, [_CHANGING.sub("", each).replace(" :", ":") for each in self.headers], ["", *self.headers]
+        )
 
 
 def _values(table: Table, row: Row) -> list[Value]:
@@ -79,7 +98,8 @@ def named_table(table: Table) -> Named:
         heading, above = label if is_heading else heading, above if row.kind == "detail" else label
     headers = [f"{column.group}: {column.header}" if column.group else column.header for column in table.columns]
     columns = _by_name([("", ""), *pairwise(headers)])
-    return Named(headers, values, _by_name(rows), columns, [context for context, _ in rows])
+    groups = [column.group for column in table.columns]
+    return Named(headers, values, _by_name(rows), columns, [context for context, _ in rows], groups)
 
 
 def find(name: str, known: Mapping[str, T], what: str) -> T:
@@ -105,7 +125,7 @@ def tables_of(report: Report) -> list[tuple[str, Table]]:
 
 
 class Names:
-    """`tables` and `texts` by their full names."""
+    """`tables`, their `titles` in words, and `texts`, by their full names."""
 
     def __init__(self, report: Report) -> None:
         self.texts: dict[str, str] = {}
@@ -117,6 +137,13 @@ class Names:
         found = tables_of(report)
         counts = Counter(name for name, _ in found)
         self.tables = {name: named_table(table) for name, table in found if counts[name] == 1}
+        titles = {
+            block: f"{sheet.name}: {_DAY.sub('date', block.title)}" if block.title else sheet.name
+            for sheet in report.sheets
+            for block in sheet.blocks
+            if isinstance(block, Table)
+        }
+        self.titles = {name: titles[table] for name, table in found if name in self.tables}
 
     def table(self, name: str) -> Named:
         return find(name, self.tables, "a table of this run's results")

@@ -3,7 +3,6 @@
 It reads only the sheets and chapters. A report's headline and warnings are confidential even in a publication.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal

@@ -17,7 +17,7 @@ def is_about_a_gap(paragraph: Paragraph) -> bool:
 
 
 class Wording:
-    """`places` says what stands for a result sheet in the note. A sentence that points at any other of `sheets` goes."""
+    """`places` says what stands for a result sheet in the note. A sentence on any other of `sheets` goes."""
 
     def __init__(self, places: Mapping[str, str], sheets: Collection[str]) -> None:
         self._places = places

@@ -1,6 +1,7 @@
 """Filling a copy of a user's workbook. Only the sheets' XML is patched, so every other part stays as it is."""
 
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -10,8 +11,10 @@ from typing import Any
 from lxml import etree
 
 from xlrisk.errors import InputError
-from xlrisk.report.filling import Filled, Filling, Mark, check_size, is_mark
-from xlrisk.tables.cells import ErrorCell, address, column_index, tidy
+from xlrisk.report import own_labels
+from xlrisk.report.filling import Filled
+from xlrisk.report.marks import Mark, check_size, is_mark
+from xlrisk.tables.cells import Cell, ErrorCell, address, as_text, column_index, tidy
 from xlrisk.tables.workbook_file import Workbook
 from xlrisk.tables.workbook_scan import book_part, links
 
@@ -20,6 +23,12 @@ Area = tuple[int, int, int, int]  # first row, first column, last row, last colu
 _AREA = r"\$?([A-Z]{1,3})\$?(\d+)(?::\$?([A-Z]{1,3})\$?(\d+))?"
 _REFERENCE = re.compile(rf"(?:'((?:[^']|'')+)'|([^'!,()]+))!({_AREA})")
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")  # ECMA-376, CT_Workbook
+_BEFORE_LISTS = (  # CT_Worksheet
+    *("sheetData", "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState"),
+    *("dataConsolidate", "customSheetViews", "mergeCells", "phoneticPr", "conditionalFormatting"),
+)
+_SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
+_TYPES = "[Content_Types].xml"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -66,7 +75,7 @@ class _Sheet:
         line.attrib.pop("spans", None)
         return cell
 
-    def put(self, values: Mapping[tuple[int, int], Filling]) -> None:
+    def put(self, values: Mapping[tuple[int, int], Cell]) -> None:
         for at, value in values.items():
             if value is None and at not in self.cells:
                 continue
@@ -76,17 +85,27 @@ class _Sheet:
             if isinstance(value, ErrorCell):
                 cell.set("t", "e")
                 _child(cell, "v").text = value.text
-            elif isinstance(value, str):
+            elif isinstance(value, float):
+                _child(cell, "v").text = repr(value)
+            elif value is not None:
                 cell.set("t", "inlineStr")
                 text = _child(_child(cell, "is"), "t")
-                text.text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", tidy(value))  # or Excel reads an escape
+                text.text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", tidy(as_text(value)))  # or an escape is read
                 text.set(_SPACE, "preserve")
-            elif value is not None:
-                _child(cell, "v").text = repr(value)
         for line in (self.rows[row] for row in {row for row, _ in values} & self.rows.keys()):
             line[:] = sorted(line, key=lambda cell: _area(cell.get("r", "XFD1"))[1])
         self.root.find("{*}sheetData")[:] = [self.rows[row] for row in sorted(self.rows)]
         etree.strip_elements(self.root, "{*}dimension")  # optional, and no longer right
+
+    def offer(self, lists: Mapping[tuple[int, int], str]) -> None:
+        """Each of these cells gets a list to pick from, in place of any that the sheet had."""
+        etree.strip_elements(self.root, "{*}dataValidations")
+        if lists:
+            last = [each for tag in _BEFORE_LISTS for each in self.root.iterfind(f"{{*}}{tag}")][-1]
+            last.addnext(rules := _child(self.root, "dataValidations"))
+            for at, source in lists.items():
+                rule = _child(rules, "dataValidation", type="list", allowBlank="1", sqref=address(*at))
+                _child(rule, "formula1").text = source
 
     def formulas(self) -> Iterator[Area]:
         for at, cell in self.cells.items():
@@ -121,7 +140,8 @@ class OwnWorkbook:
             self._mark(each.get("name"), each.text or "", readable) for each in names if is_mark(each.get("name"))
         ]
         if not self.marks:
-            raise InputError(f"{source} has no marks. Select a cell and type a result's name in Excel's Name Box.")
+            raise InputError(f"{source} has no marks. Select your table and type xlr.table1 in Excel's Name Box.")
+        self.labels = readable.sheet(own_labels.NAME) if own_labels.NAME in self._parts else None
 
     def _xml(self, part: str) -> Any:
         return etree.fromstring(self._package.read(part), etree.XMLParser(resolve_entities=False))
@@ -139,7 +159,7 @@ class OwnWorkbook:
         cells = replace(readable.sheet(sheet), source=sheet).cut(match[3])
         return Mark(name, cells, bottom - top + 1, right - left + 1)
 
-    def _obstacles(self, name: str, sheet: _Sheet, values: Mapping[tuple[int, int], Filling]) -> Iterator[str]:
+    def _obstacles(self, name: str, sheet: _Sheet, values: Mapping[tuple[int, int], Cell]) -> Iterator[str]:
         formulas, headers, part = list(sheet.formulas()), [], self._parts[name]
         if sheet.root.find("{*}tableParts/{*}tablePart") is not None:
             tables = [
@@ -162,21 +182,46 @@ class OwnWorkbook:
             last.addnext(settings := _child(self._book, "calcPr"))
         settings.set("fullCalcOnLoad", "1")
 
+    def _add_labels_sheet(self, changed: dict[str, Any]) -> None:
+        if own_labels.NAME.lower() in map(str.lower, self._parts):
+            raise InputError(f"{self._source}: xlrisk needs a sheet named {own_labels.NAME}; rename yours")
+        folder, file = posixpath.split(self._book_part)
+        links_part, sheets = posixpath.join(folder, "_rels", f"{file}.rels"), self._book.find("{*}sheets")
+        number = str(max(int(each.get("sheetId")) for each in sheets) + 1)
+        part, link = posixpath.join(folder, "worksheets", f"labels{number}.xml"), f"xlrisk{number}"
+        changed |= {name: self._xml(name) for name in (links_part, _TYPES)}
+        kind = next(each.get("Type") for each in changed[links_part] if each.get("Type").endswith("/worksheet"))
+        _child(changed[links_part], "Relationship", Id=link, Type=kind, Target=posixpath.relpath(part, folder or "."))
+        _child(changed[_TYPES], "Override", PartName=f"/{part}", ContentType=_SHEET_TYPE)
+        id_key = next(key for key in sheets[0].attrib if key.endswith("}id"))
+        _child(sheets, "sheet", name=own_labels.NAME, sheetId=number, **{id_key: link})
+        space = etree.QName(self._book).namespace
+        changed[part] = root = etree.Element(etree.QName(space, "worksheet"), nsmap={None: space})
+        columns = _child(root, "cols")
+        for at, width in enumerate(own_labels.WIDTHS, start=1):
+            _child(columns, "col", min=str(at), max=str(at), width=str(width), customWidth="1")
+        _child(root, "sheetData")
+        self._parts[own_labels.NAME] = part
+
     def filled_with(self, filled: Filled) -> bytes:
         self._calculate_on_opening()
         changed = {self._book_part: self._book}
+        if own_labels.NAME in filled.cells.keys() - self._parts.keys():
+            self._add_labels_sheet(changed)
         for name, part in self._parts.items():
-            sheet, values = _Sheet(self._xml(part)), filled.cells.get(name, {})
+            sheet, values = _Sheet(changed[part] if part in changed else self._xml(part)), filled.cells.get(name, {})
             if obstacles := list(self._obstacles(name, sheet, values)):
                 raise InputError("\n".join(f"{self._source}#{each}" for each in obstacles[:20]))
             if values:
                 sheet.put(values)
+            if values and name == own_labels.NAME:
+                sheet.offer(filled.lists)
             if values or any(sheet.formulas()):
                 sheet.forget_results()
                 changed[part] = sheet.root
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as copy:
-            for part in self._package.namelist():
+            for part in dict.fromkeys([*self._package.namelist(), *changed]):
                 if part in changed:
                     copy.writestr(part, etree.tostring(changed[part], encoding="UTF-8", standalone=True))
                 else:

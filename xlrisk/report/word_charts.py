@@ -62,7 +62,7 @@ def drawing(document: Document, chart: Chart, number: int, sheet: str, room: tup
     figures = Part(PackURI(f"/word/embeddings/figure{number}.xlsx"), CONTENT_TYPE.SML_SHEET, workbook, package)
     part._blob = _chart_xml(workbook, chart, part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE))
     element = parse_xml(
-        f'<w:drawing {nsdecls("w", "wp", "a", "c", "r")}><wp:inline>'
+        f"<w:drawing {nsdecls('w', 'wp', 'a', 'c', 'r')}><wp:inline>"
         f'<wp:extent cx="{Pt(room[0])}" cy="{Pt(min(_height(chart), room[1]))}"/>'
         f'<wp:docPr id="{number}" name="Figure {number}"/>'
         '<a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/chart">'

@@ -123,6 +123,8 @@ def matrix_xml(matrix: Matrix, room: float) -> str:
     for name, texts in matrix.rows.items():
         for at, text in enumerate(texts):
             style = plain if at == len(texts) - 1 else replace(plain, rule_below="")
-            label = _cell(name.capitalize() * (at == 0), replace(style, bold=True, fill=styles.PALE), widths[0], 1, False)
+            label = _cell(
+                name.capitalize() * (at == 0), replace(style, bold=True, fill=styles.PALE), widths[0], 1, False
+            )
             rows.append(_row([label, _cell(text, style, widths[1], 1, False)], False))
     return _table(rows, widths)

@@ -1,6 +1,7 @@
 """The files that are written from a run: a report, or a filled copy of the user's own workbook."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from xlrisk.catalogue import ASSESSMENT
@@ -67,6 +68,6 @@ def fill_copy(tables: Path, sheets: Sheets, out: Path, options: Options) -> tupl
         raise InputError(f"{out}: the copy's name must end in {tables.suffix}, like the workbook's")
     check_replaceable(out, {mark.name for mark in book.marks})
     report = audited(ASSESSMENT.name, sheets, options).report
-    filled = fill(book.marks, Names(report))
+    filled = fill(book.marks, Names(report), book.labels)
     save(out, book.filled_with(filled))
-    return report, filled.problems
+    return replace(report, warnings=[*report.warnings, *filled.notices]), filled.problems

@@ -1,6 +1,5 @@
 """Which files a run may write over: those that an earlier run wrote, and that hold nobody's own work."""
 
-import os
 import zipfile
 from collections.abc import Collection
 from pathlib import Path
@@ -39,7 +38,7 @@ def _is_ours(path: Path, marks: Collection[str]) -> bool:
 def check_replaceable(out: Path, marks: Collection[str] = ()) -> None:
     """A workbook with any of these `marks` is an earlier filled copy. An empty file is a script's placeholder."""
     check_writable(out)
-    if os.path.isfile(out) and out.stat().st_size and not _is_ours(out, marks):
+    if out.is_file() and out.stat().st_size and not _is_ours(out, marks):
         raise InputError(
             f"{out}: this file is not a report as xlrisk wrote it, and may hold your own work; choose another name, "
             "or delete it first"

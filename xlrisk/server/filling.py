@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from xlrisk.errors import InputError
+from xlrisk.report import own_labels
 from xlrisk.report.content import Report
-from xlrisk.report.filling import Mark, fill
+from xlrisk.report.filling import fill
 from xlrisk.report.layout import Page, lay_out
+from xlrisk.report.marks import Mark
 from xlrisk.report.names import Names
 from xlrisk.report.paint import Step
 from xlrisk.tables.cells import Cell, Grid, address
@@ -26,12 +28,18 @@ def _marks(blocks: Mapping[str, Grid]) -> list[Mark]:
 
 
 def cells_to_fill(report: Report, blocks: Mapping[str, Grid]) -> list[list[Cell]]:
-    """A row with the problems, then a sheet, an address and a value for each cell."""
-    filled = fill(_marks(blocks), Names(report))
+    """A row with the problems, then a sheet, an address and a value for each cell, and where any list for it is.
+
+    Only a workbook that sends the block `labels` can add the sheet of labels.
+    """
+    filled = fill(_marks(blocks), Names(report), blocks.get("labels"))
+    if "labels" not in blocks and filled.cells.pop(own_labels.NAME, None) and filled.problems:
+        filled.problems.insert(0, f"This workbook's macros cannot add the sheet {own_labels.NAME}; use the add-in's.")
     more = len(filled.problems) - _MOST_PROBLEMS
     rows: list[list[Cell]] = [["\n".join([*filled.problems[:_MOST_PROBLEMS], *[f"And {more:,} more."] * (more > 0)])]]
     for sheet, values in filled.cells.items():
-        rows += [[sheet, address(*at), value] for at, value in values.items()]
+        lists = filled.lists if sheet == own_labels.NAME else {}
+        rows += [[sheet, address(*at), value, *filter(None, [lists.get(at)])] for at, value in values.items()]
     return rows
 
 

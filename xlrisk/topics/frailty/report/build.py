@@ -25,6 +25,7 @@ from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
 from xlrisk.topics.frailty.inputs.countries import COUNTRY, has_countries
 from xlrisk.topics.frailty.inputs.lenders import COLUMNS, warn_of_doubts
 from xlrisk.topics.frailty.report import countries, sample, sheets
+from xlrisk.topics.frailty.report.matrix import matrix
 
 SIMULATION = "Failures and the size of the fund"
 BY_COUNTRY = "Frailty by country"
@@ -190,6 +191,7 @@ def build(inputs: Inputs) -> Report:
         warn_of_doubts(fitted.source, banks["bank"].tolist(), {name: banks[name].to_numpy(float) for name in COLUMNS})
         risks = [_risk(banks, given, given.level, years) for years in (1, given.years)]
         findings, overview = [*_findings(given, risks), *findings], _fund(fitted, banks, given)
+        draft.matrix = matrix(given, fitted.fit.periods)
         _offer_measures(draft, risks[0], fitted.fit.periods[-1])
         if len(banks) < draft.banks:
             cover = f"These figures cover the {len(banks):,} of {draft.banks:,} banks with current data."

@@ -20,6 +20,7 @@ from xlrisk.topics.network.analysis.cascades import bank_frame, simulated, sweep
 from xlrisk.topics.network.analysis.system import CascadeSystem
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.report import annexes, sheets
+from xlrisk.topics.network.report.matrix import matrix
 
 SIMULATION = "Simulated cascades"
 SHOCK_SWEEP = "Sweep over the shock"
@@ -127,6 +128,7 @@ def build(inputs: Inputs) -> Report:
         risk = simulated(cascade, given.paths, given.seed, marginal=True)
         banks, measures = bank_frame(cascade, risk), risk.measures()
         findings = list(_findings(cascade, measures, banks, given.unit))
+        draft.matrix = matrix(system.assumptions, _event(cascade))
         _offer_measures(draft, cascade, banks.set_index("bank"))
         overview = sheets.overview(measures, risk.stress_probability if cascade.stress else None)
         overview = all_public(overview, Public(draft.banks))
