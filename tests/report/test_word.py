@@ -1,16 +1,22 @@
 """The Word export, read as plain XML and held against the workbook."""
 
 import io
+import re
 import zipfile
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
-from xlrisk.report.content import Column, Report, Row, Sheet, Table
+from xlrisk.exercises.wording import amount
+from xlrisk.report.amounts import in_sentence
+from xlrisk.report.content import Chart, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.shown import as_shown
 from xlrisk.report.word import to_docx
-from xlrisk.runs.audit import audited
+from xlrisk.runs.audit import Options, audited
 from xlrisk.tables.files import read_sheets
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -24,24 +30,92 @@ def texts(element):
     return ["".join(each.itertext()) for each in element if each.tag in (f"{W}tc", f"{W}p")]
 
 
-def test_every_table_is_there_with_its_caption_notes_formats_and_breaches(folder):
-    report = audited("stress-test", read_sheets(folder)).report
-    body, tables = (
-        body_of(report),
-        [each for sheet in report.sheets for each in sheet.blocks if isinstance(each, Table)],
-    )
+def note_on(folder, *options):
+    Path("assumptions.csv").write_text("assumption,value\nunit,USD thousand\nminimum,0.1\n")
+    return audited("assessment", read_sheets(folder), Options(*options))
+
+
+def test_the_note_has_a_summary_numbered_exhibits_with_sources_and_no_talk_of_the_workbook(folder):
+    report = note_on(folder).report
+    body = body_of(report)
     paragraphs = texts(body)
-    assert len([text for text in paragraphs if text.startswith("Table ") and "(continued)" not in text]) == len(tables)
-    assert {note for table in tables for note in table.notes} <= set(paragraphs)
+    assert paragraphs[3] == "Summary"
+    assert "(CAR) is 11.2% as reported" in paragraphs[4]
+    numbers = {
+        kind: [int(found[1]) for text in paragraphs if (found := re.match(rf"{kind} (\d+)\. (?!.*continued)", text))]
+        for kind in ("Table", "Figure")
+    }
+    assert all(each == list(range(1, len(each) + 1)) and each for each in numbers.values())
+    assert sum(text.startswith("Source: ") for text in paragraphs) == sum(map(len, numbers.values()))
+    assert len(body.findall(f".//{W}drawing")) == len(numbers["Figure"])
+    assert report.not_run
+    assert not re.findall(r"(?i).{30}(?:not run|not compared|(?<!balance )sheet)", " ".join(body.itertext()))
     assert "Table 2. Summary stress test results" in paragraphs
+    assert any(text.endswith("The notes in Table 2 describe each test.") for text in paragraphs)
     capital = body.findall(f"{W}tbl")[1].findall(f"{W}tr")
-    assert texts(capital[0])[1] == "System (3 banks)"
     assert texts(capital[2])[:4] == ["Reported", "11.2%", "9.4%", "12.0%"]  # 190 and 160 over 1,700; 120 over 1,000
     assert [row.find(f".//{W}tblHeader") is not None for row in capital[:3]] == [True, True, False]
-    red = [
-        cell for row in capital for cell in row.iter(f"{W}tc") if cell.find(f".//{W}color").get(f"{W}val") == "9C0006"
-    ]
-    assert len(red) == sum(len(row.marked) for row in tables[1].rows) > 0
+    colours = [each.get(f"{W}val") for row in capital for each in row.iter(f"{W}color")]
+    assert colours.count("9C0006") == sum(len(row.marked) for row in report.sheets[1].blocks[0].rows) > 0
+    [matrix] = [each for each in body.findall(f"{W}tbl") if texts(each.find(f"{W}tr"))[0] == "Domain"]
+    rows = dict(map(texts, matrix.findall(f"{W}tr")))
+    assert (rows["Institutions"], "of 10% of" in rows["Hurdles"], "NPLs rise 40%" in rows["Scenarios"]) == (
+        "3 banks.",
+        True,
+        True,
+    )
+
+
+def test_a_publications_note_has_no_private_matrix_row_and_no_warning(folder):
+    made = note_on(folder, False, True)
+    content = to_docx(replace(made.report, warnings=["Secret"], headline=["Secret"]), is_public=True)
+    made.secrets.check(content)
+    package = zipfile.ZipFile(io.BytesIO(content))
+    text = package.read("word/document.xml")
+    assert (b"Hurdles" in text, b"Peer groups:" in text, b"Secret" in text) == (True, False, False)
+    assert b"Confidential" not in package.read("word/header1.xml")
+    assert b'instr="PAGE"' in package.read("word/footer1.xml")
+
+
+def test_a_chart_holds_its_own_figures_in_the_unit_that_it_states_and_no_others():
+    columns = [Column("Year"), Column("Hidden", Format.COUNT), Column("Loss", Format.AMOUNT)]
+    table = Table(columns, [Row(["A", 777, 1_661_649.0]), Row(["B", 777, None])])
+    chart = Chart("Losses", "Loss (USD thousand)", "line", table, [2])
+    report = Report("T", [Sheet("S", "", "amounts in USD thousand", [table, chart])])
+    package = zipfile.ZipFile(io.BytesIO(to_docx(report)))
+    drawn = ElementTree.fromstring(package.read("word/charts/chart1.xml"))
+    assert [each.text for each in drawn.iterfind(".//{*}val//{*}v")] == ["1661.649"]
+    assert [each.text for each in drawn.iterfind(".//{*}t")] == ["Loss (USD million)"]
+    figures = openpyxl.load_workbook(io.BytesIO(package.read("word/embeddings/figure1.xlsx")))["S"]
+    assert [cell.value for [cell] in figures[drawn.findtext(".//{*}val//{*}f").partition("!")[2]]] == [1661.649, None]
+    assert figures.max_column == 2
+    body = body_of(report)
+    assert texts(body.findall(f"{W}tbl/{W}tr")[1]) == ["A", "777", "1,661.6"]
+    assert texts(body).count("(amounts in USD million)") == 2
+
+
+def test_warnings_stay_word_for_word_and_the_summary_points_at_them():
+    warning = "The sheet Banks was not run through a mapping."
+    blocks = [Paragraph("Warnings", "heading"), Paragraph(warning, "alert")]
+    paragraphs = texts(body_of(Report("T", [Sheet("S", "", "", [Paragraph("Found.")]), Sheet("N", "", "", blocks)])))
+    pointer = "Before quoting these figures, see the warnings in Annex 1."
+    assert paragraphs[4:] == ["Found.", pointer, "Annex 1. Warnings", warning]
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "words"),
+    [
+        (1_661_649, "USD thousand", "USD 1.66 billion"),
+        (999_999, "EUR mn", "EUR 1 trillion"),
+        (-250_400, "thousands of USD", "USD -250 million"),
+        (0.5, "USD million", "USD 500,000"),
+        (12_345_678, "USD", "USD 12.3 million"),
+        (1_661_649, "USD lakh", "USD 1,661,649 lakh"),
+        (1_661_649, "sucres", "1,661,649 sucres"),
+    ],
+)
+def test_amounts_are_written_as_in_a_note(value, unit, words):
+    assert in_sentence(f"It takes {amount(value, unit)}, or 2%.", unit) == f"It takes {words}, or 2%."
 
 
 def test_a_wide_table_continues_with_its_labels_and_loses_no_column():

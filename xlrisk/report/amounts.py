@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -63,6 +64,12 @@ def _amounts(table: Table, row: Row) -> dict[int, float]:
     }
 
 
+def stated_unit(table: Table, units: Iterable[str]) -> str:
+    """The one that the header of each column of amounts ends in, if any."""
+    headers = [table.columns[at].header for at in {at for row in table.rows for at in _amounts(table, row)}]
+    return next((unit for unit in units if headers and all(each.endswith(f"({unit})") for each in headers)), "")
+
+
 def in_table(table: Table, unit: str, may_scale: bool = True) -> tuple[Table, str]:
     """The table in a unit that suits its amounts, and that unit; no unit if it has no amounts."""
     amounts = [_amounts(table, row) for row in table.rows]
@@ -71,7 +78,11 @@ def in_table(table: Table, unit: str, may_scale: bool = True) -> tuple[Table, st
     known, largest, steps = Unit.read(unit), max(abs(value) for row in amounts for value in row.values()), 0
     while known and largest >= _LARGEST_IN_A_TABLE * 1000**steps and known.power + steps < len(_SCALES) - 1:
         steps += 1
-    texts = (table.title, *table.notes, *(f"{each.group} {each.header}" for each in table.columns))
+    texts = (
+        table.title,
+        *table.notes,
+        *(f"{each.group} {each.header}".removesuffix(f"({unit})") for each in table.columns),
+    )
     if not (known and steps and may_scale) or any(known.currency in text for text in texts):
         return table, unit
 
@@ -86,5 +97,9 @@ def in_table(table: Table, unit: str, may_scale: bool = True) -> tuple[Table, st
         )
         for row, own in zip(table.rows, amounts, strict=True)
     ]
-    columns = [replace(column, format=finer(column.format)) for column in table.columns]
-    return replace(table, columns=columns, rows=rows), str(replace(known, power=known.power + steps))
+    scaled = str(replace(known, power=known.power + steps))
+    columns = [
+        replace(each, header=each.header.replace(f"({unit})", f"({scaled})"), format=finer(each.format))
+        for each in table.columns
+    ]
+    return replace(table, columns=columns, rows=rows), scaled

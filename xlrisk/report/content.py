@@ -101,6 +101,7 @@ class Chapter:
     title: str
     sheets: Sequence[str]
     matrix: Matrix
+    is_annex: bool = False
 
 
 @dataclass(frozen=True)

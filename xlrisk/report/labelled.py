@@ -114,9 +114,7 @@ class Labelled:
             else:
                 found[at], outcome = to, options[to]
                 if chosen is None and part == COLUMN and slug(own) != slug(outcome):
-                    self.notices.append(
-                        f'{place}: "{own}" was filled from "{outcome}"; see the sheet {NAME}'
-                    )
+                    self.notices.append(f'{place}: "{own}" was filled from "{outcome}"; see the sheet {NAME}')
             self.sheet.is_needed |= bool(table) and slug(own) != slug(outcome)
             self.sheet.add(key, outcome, listed)
         return found

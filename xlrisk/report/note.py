@@ -5,6 +5,7 @@ It reads only the sheets and chapters. A report's headline and warnings are conf
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Literal
 
 from xlrisk.report import amounts
@@ -20,6 +21,8 @@ _MATRIX = "Stress Testing Matrix"
 
 @dataclass(frozen=True)
 class Heading:
+    """One without text only starts a section."""
+
     text: str
     level: int
     starts_page: bool = False
@@ -95,7 +98,8 @@ def scope(sheet: Sheet, unit: str = "") -> str:
 
 
 class _Outline:
-    def __init__(self) -> None:
+    def __init__(self, units: Sequence[str]) -> None:
+        self._units = units
         self.items: list[Item] = []
         self.places: dict[str, str] = {}  # what stands for each sheet
         self._counts = {"Table": 0, "Figure": 0, "Annex": 0}
@@ -113,15 +117,18 @@ class _Outline:
     def matrix(self, chapter: Chapter) -> None:
         self.items.append(Exhibit("Table", self._next("Table"), f"{_MATRIX}: {chapter.title}", "", chapter.matrix))
 
-    def say(self, sheet: Sheet, paragraph: Paragraph) -> None:
+    def _in_words(self, text: str) -> str:
+        return reduce(amounts.in_sentence, self._units, text)
+
+    def say(self, paragraph: Paragraph) -> None:
         if paragraph.kind != "finding" or paragraph.text not in self._said:
             self._said.add(paragraph.text)
-            self.items.append(replace(paragraph, text=amounts.in_sentence(paragraph.text, _unit(sheet))))
+            self.items.append(replace(paragraph, text=self._in_words(paragraph.text)))
 
     def _exhibit(self, sheet: Sheet, block: Table | Chart, title: str) -> Exhibit:
         if isinstance(block, Table):
-            table, unit = amounts.in_table(block, _unit(sheet))
-            notes = [amounts.in_sentence(note, _unit(sheet)) for note in table.notes]
+            table, unit = amounts.in_table(block, _unit(sheet) or amounts.stated_unit(block, self._units))
+            notes = list(map(self._in_words, table.notes))
             number, table = self._next("Table"), replace(table, notes=notes)
             return Exhibit("Table", number, block.title or title, scope(sheet, unit), table, sheet.name)
         drawn = [0, *block.series]
@@ -136,9 +143,10 @@ class _Outline:
         return Exhibit("Figure", self._next("Figure"), block.title, scope(sheet, unit), chart, sheet.name)
 
     def sheet(self, sheet: Sheet, headed: bool) -> None:
-        start = len(self.items)
-        self.items += [Heading(_title(sheet), 2)] * headed
-        for number, passage in enumerate(_passages([block for block in sheet.blocks if _is_shown(block)])):
+        start, shown = len(self.items), list(filter(_is_shown, sheet.blocks))
+        is_captioned = isinstance(shown[0], Table) and not shown[0].title  # with the sheet's title
+        self.items += [Heading("" if is_captioned else _title(sheet), 2)] * headed
+        for number, passage in enumerate(_passages(shown)):
             is_repeated = any(each.text in self._said for each in _findings(passage))
             if number and not _has_exhibits(passage) and (is_repeated or len(passage) == 1):
                 continue
@@ -148,7 +156,7 @@ class _Outline:
                 elif _is_heading(block):
                     self.items.append(Heading(block.text, 3))
                 else:
-                    self.say(sheet, block)
+                    self.say(block)
         exhibits = [item for item in self.items[start:] if isinstance(item, Exhibit)]
         if len(exhibits) == 1:
             self.places[sheet.name] = f"{exhibits[0].kind} {exhibits[0].number}"
@@ -174,26 +182,28 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
 
 def draft(report: Report) -> list[Item]:
     """The summary, a section for each exercise, and the annexes. A sheet without a table or chart has no place."""
-    by_name, outline = {sheet.name: sheet for sheet in report.sheets}, _Outline()
+    by_name = {sheet.name: sheet for sheet in report.sheets}
+    outline = _Outline(sorted(filter(None, set(map(_unit, report.sheets))), key=len, reverse=True))
     chapters = [
         (chapter, sheets)
         for chapter in report.chapters or [Chapter(report.title, list(by_name), Matrix())]
         if (sheets := [by_name[name] for name in chapter.sheets if name in by_name])
     ]
     outline.items.append(Heading("Summary", 1))
-    for chapter, sheets in chapters:
+    summarised = [(chapter, sheets) for chapter, sheets in chapters if not chapter.is_annex]
+    for chapter, sheets in summarised:
         findings = _findings(_passages(sheets[0].blocks)[0])
-        outline.items += [Heading(chapter.title, 3)] * bool(findings and len(chapters) > 1)
+        outline.items += [Heading(chapter.title, 3)] * bool(findings and len(summarised) > 1)
         for finding in findings:
-            outline.say(sheets[0], finding)
+            outline.say(finding)
     end_of_summary, annexed = len(outline.items), []
     for chapter, sheets in chapters:
         shown = [sheet for sheet in sheets if _has_exhibits(sheet.blocks)]
-        main = [sheet for sheet in shown if not _is_annex(sheet)]
+        main = [sheet for sheet in shown if not (chapter.is_annex or _is_annex(sheet))]
         outline.items += [Heading(chapter.title, 1)] * bool(main)
         for sheet in main:
             outline.sheet(sheet, headed=sheet is not sheets[0])
-        annexed.append((chapter, [sheet for sheet in shown if _is_annex(sheet)]))
+        annexed.append((chapter, [sheet for sheet in shown if chapter.is_annex or _is_annex(sheet)]))
     if described := [chapter for chapter, _ in chapters if chapter.matrix.rows]:
         outline.annex(_MATRIX)
         for chapter in described:
@@ -201,7 +211,7 @@ def draft(report: Report) -> list[Item]:
     for chapter, sheets in (each for each in annexed if each[1]):
         outline.annex(f"{chapter.title}: detailed results")
         for sheet in sheets:
-            outline.sheet(sheet, headed=True)
+            outline.sheet(sheet, headed=sheet.title != chapter.title)
     start = len(outline.items)
     if warnings := _warnings(report):  # they stay word for word, as they say which cell to look at
         pointer = f"Before quoting these figures, see the warnings in {outline.annex(_WARNINGS)}."

@@ -114,12 +114,12 @@ class _Writer:
             self.document.add_section()
             self._set_up_page()
         for item in items:
-            if isinstance(item, Heading):
+            if isinstance(item, Heading) and item.text:
                 heading = self._text(item.text, f"Heading {item.level}")
                 heading.paragraph_format.page_break_before = (item.starts_page and not is_turned) or None
             elif isinstance(item, Paragraph):
                 self._text(item.text, _PARAGRAPHS[item.kind])
-            else:
+            elif isinstance(item, Exhibit):
                 self._exhibit(item, drawn)
 
     def _caption(self, exhibit: Exhibit, continued: bool = False) -> WordParagraph:

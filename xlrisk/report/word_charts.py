@@ -18,16 +18,41 @@ from xlrisk.report.layout import styled_rows
 from xlrisk.report.word_tables import clean
 from xlrisk.report.xlsx import to_xlsx
 
+# XlsxWriter leaves out what Excel 2007 assumed, and later programs assume the opposite. These are put in, in this order:
+# the parent, the child, its value, and the children that may stand before it (ECMA-376).
+_LABELS = "numFmt spPr txPr dLblPos"
+_STATED = (
+    (".", "roundedCorners", "0", "date1904 lang"),
+    (".//{*}barChart", "varyColors", "0", "barDir grouping"),
+    (".//{*}lineChart", "varyColors", "0", "grouping"),
+    (".//{*}barChart/{*}ser", "invertIfNegative", "0", "idx order tx spPr"),
+    (".//{*}lineChart/{*}ser", "smooth", "0", "cat val"),
+    (".//{*}dLbls", "showLegendKey", "0", _LABELS),
+    *((".//{*}dLbls", f"show{each}", "0", "showVal") for each in ("BubbleSize", "Percent", "SerName", "CatName")),
+    (".//{*}title", "overlay", "0", "tx layout"),
+    (".//{*}legend", "overlay", "0", "legendPos legendEntry layout"),
+    (".//{*}scaling/..", "delete", "0", "scaling"),
+    (".//{*}scaling/..", "majorTickMark", "none", "axPos majorGridlines title numFmt"),
+    (".//{*}scaling/..", "minorTickMark", "none", "majorTickMark"),
+)
+
 
 def _height(chart: Chart) -> float:
     bars = len(chart.table.rows) * (0.6 + len(chart.series))
-    return 65 + 11 * bars + 20 * (len(chart.series) > 1) if chart.kind == "bar" else 230.0
+    return 80 + 10 * bars + 20 * (len(chart.series) > 1) if chart.kind == "bar" else 230.0
 
 
 def _add(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
     element = etree.SubElement(parent, qn(tag), attributes)
     element.text = text
     return element
+
+
+def _state_defaults(space: Any) -> None:
+    for path, tag, value, earlier in _STATED:
+        for parent in (each for each in space.findall(path) if each.find(f"{{*}}{tag}") is None):
+            before = (at + 1 for at, child in enumerate(parent) if etree.QName(child).localname in earlier.split())
+            parent.insert(max(before, default=0), etree.Element(qn(f"c:{tag}"), val=value))
 
 
 def _store_figures(space: Any, chart: Chart) -> None:
@@ -48,6 +73,7 @@ def _chart_xml(workbook: bytes, chart: Chart, link: str) -> bytes:
         space = etree.fromstring(package.read("xl/charts/chart1.xml"))
     title = space.find("{*}chart/{*}title")  # the caption has it
     title.getparent().replace(title, etree.Element(qn("c:autoTitleDeleted"), val="1"))
+    _state_defaults(space)
     _store_figures(space, chart)
     etree.strip_elements(space, "{*}printSettings")
     _add(_add(space, "c:externalData", None, **{qn("r:id"): link}), "c:autoUpdate", val="0")

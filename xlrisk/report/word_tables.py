@@ -22,7 +22,7 @@ SIZE = 8  # points
 _MOST_KEPT = 30  # rows of a table that is kept on one page
 _WIDEST_LABEL = 150.0  # points
 _TWIPS = 20  # in a point
-_PADDING = {"top": 15, "left": 50, "bottom": 15, "right": 50}  # twips
+_PADDING = {"top": 20, "left": 50, "bottom": 20, "right": 50}  # twips
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -1,5 +1,7 @@
 """The full assessment: every exercise that has data, and the sheets across them."""
 
+from dataclasses import replace
+
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.errors import MissingDataError
 from xlrisk.exercises.chapters import chapter
@@ -25,6 +27,7 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         raise MissingDataError("\n".join(tried or not_run))
     across = compare(reports, not_run)
     opens_at = across.sheets[0].name if len(reports) > 1 else ""
+    side_by_side = replace(chapter(across.title, across), is_annex=len(reports) == 1)
     reports.append(across)
     return Report(
         reports[0].title,
@@ -33,5 +36,5 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         [line for report in reports for line in report.not_run],
         [line for report in reports for line in report.warnings],
         opens_at=opens_at,
-        chapters=[*(each for report in reports for each in report.chapters), chapter(across.title, across)],
+        chapters=[*(each for report in reports for each in report.chapters), side_by_side],
     )
