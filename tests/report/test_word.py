@@ -14,6 +14,7 @@ from xlrisk.exercises.wording import amount
 from xlrisk.report.amounts import in_sentence
 from xlrisk.report.content import Chart, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.names import tables_of
 from xlrisk.report.shown import as_shown
 from xlrisk.report.word import to_docx
 from xlrisk.runs.audit import Options, audited
@@ -56,7 +57,8 @@ def test_the_note_has_a_summary_numbered_exhibits_with_sources_and_no_talk_of_th
     assert texts(capital[2])[:4] == ["Reported", "11.2%", "9.4%", "12.0%"]  # 190 and 160 over 1,700; 120 over 1,000
     assert [row.find(f".//{W}tblHeader") is not None for row in capital[:3]] == [True, True, False]
     colours = [each.get(f"{W}val") for row in capital for each in row.iter(f"{W}color")]
-    assert colours.count("9C0006") == sum(len(row.marked) for row in report.sheets[1].blocks[0].rows) > 0
+    table = dict(tables_of(report))["xlr.capital"]
+    assert colours.count("9C0006") == sum(len(row.marked) for row in table.rows) > 0
     [matrix] = [each for each in body.findall(f"{W}tbl") if texts(each.find(f"{W}tr"))[0] == "Domain"]
     rows = dict(map(texts, matrix.findall(f"{W}tr")))
     assert (rows["Institutions"], "of 10% of" in rows["Hurdles"], "NPLs rise 40%" in rows["Scenarios"]) == (
@@ -91,7 +93,7 @@ def test_a_chart_holds_its_own_figures_in_the_unit_that_it_states_and_no_others(
     assert figures.max_column == 2
     body = body_of(report)
     assert texts(body.findall(f"{W}tbl/{W}tr")[1]) == ["A", "777", "1,661.6"]
-    assert texts(body).count("(amounts in USD million)") == 2
+    assert {"(amounts in USD million)", "(Loss; amounts in USD million)"} < set(texts(body))
 
 
 def test_warnings_stay_word_for_word_and_the_summary_points_at_them():

@@ -60,7 +60,9 @@ def _amounts(table: Table, row: Row) -> dict[int, float]:
     return {
         at: value
         for at, (value, column) in enumerate(zip(row.values, table.columns, strict=False))
-        if (row.format or column.format) is Format.AMOUNT and not isinstance(value, str | None) and math.isfinite(value)
+        if ((at and row.format) or column.format) is Format.AMOUNT
+        and not isinstance(value, str | None)
+        and math.isfinite(value)
     }
 
 

@@ -136,16 +136,20 @@ class _Outline:
             replace(row, values=[row.values[at] if at < len(row.values) else None for at in drawn], marked=(), heat={})
             for row in block.table.rows
         ]
-        table = Table([block.table.columns[at] for at in drawn], rows)
+        notes = [] if _is_shown(block.table) else list(map(self._in_words, block.table.notes))
+        table = Table([block.table.columns[at] for at in drawn], rows, notes=notes)
         table, unit = amounts.in_table(table, _unit(sheet), may_scale=not block.origin)
         axis = block.axis.replace(_unit(sheet), unit) if unit else block.axis
         chart = replace(block, table=table, series=range(1, len(drawn)), axis=axis)
-        return Exhibit("Figure", self._next("Figure"), block.title, scope(sheet, unit), chart, sheet.name)
+        lone = [table.columns[1].header] * (block.kind == "line" and len(drawn) == 2)  # it has no legend
+        about = "; ".join(filter(None, [*lone, scope(sheet, unit)]))
+        return Exhibit("Figure", self._next("Figure"), block.title, about, chart, sheet.name)
 
     def sheet(self, sheet: Sheet, headed: bool) -> None:
         start, shown = len(self.items), list(filter(_is_shown, sheet.blocks))
         is_captioned = isinstance(shown[0], Table) and not shown[0].title  # with the sheet's title
-        self.items += [Heading("" if is_captioned else _title(sheet), 2)] * headed
+        above = next(each for each in reversed(self.items) if isinstance(each, Heading) and each.text)
+        self.items += [Heading("" if is_captioned and above.level == 1 else _title(sheet), 2)] * headed
         for number, passage in enumerate(_passages(shown)):
             is_repeated = any(each.text in self._said for each in _findings(passage))
             if number and not _has_exhibits(passage) and (is_repeated or len(passage) == 1):
@@ -163,8 +167,12 @@ class _Outline:
         elif exhibits:
             kind = "Table" if any(each.kind == "Table" for each in exhibits) else "Figure"
             first, *others = (each.number for each in exhibits if each.kind == kind)
-            span = f"the section of {kind}s {first}–{others[-1]}" if others else f"{kind} {first}"
+            span = f"the section with {kind} {first}" if others else f"{kind} {first}"
             self.places[sheet.name] = span
+
+
+def _with_notes(table: Table, wording: Wording) -> Table:
+    return replace(table, notes=list(filter(None, map(wording, table.notes))))
 
 
 def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
@@ -172,8 +180,9 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
         if isinstance(item, Paragraph):
             yield from [replace(item, text=text)] if (text := wording(item.text)) else []
         elif isinstance(item, Exhibit) and isinstance(item.content, Table):
-            notes = list(filter(None, map(wording, item.content.notes)))
-            yield replace(item, content=replace(item.content, notes=notes))
+            yield replace(item, content=_with_notes(item.content, wording))
+        elif isinstance(item, Exhibit) and isinstance(item.content, Chart):
+            yield replace(item, content=replace(item.content, table=_with_notes(item.content.table, wording)))
         elif isinstance(item, Exhibit) and isinstance(item.content, Matrix):
             yield replace(item, content=item.content.reworded(wording))
         else:

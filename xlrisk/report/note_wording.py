@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping
 from xlrisk.report.content import Paragraph
 
 _GAP = re.compile(r"\b[Nn]ot (?:run|compared)\b|\ballows no\b")
-_SHEET = r"(?<![Bb]alance[ -])\b[Ss]heets?\b"
-_ADVICE = re.compile(r"\b[Aa] sheet\b|\bset the assumption\b")  # on what else to type into the workbook
+_SHEET = r"(?<![Bb]alance[ -])\bsheets?\b"
+_ADVICE = re.compile(r"\b[Aa] sheet\b|\bset the assumption\b|\bworkbook\b|\brename its\b")  # on how to use xlrisk
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z\"])")
 
 
@@ -29,6 +29,7 @@ class Wording:
             return ""
         worded = self._pointer.sub(lambda each: "in " * bool(each["on"]) + self._places[each["name"]], text)
         worded = worded[:1].upper() + worded[1:] if self._pointer.match(text) else worded
+        worded = worded.replace("on the other sheets", "elsewhere")
         return re.sub(rf"{_SHEET}(?= [A-Z])", lambda each: "input table" + "s" * each[0].endswith("s"), worded)
 
     def __call__(self, text: str) -> str:

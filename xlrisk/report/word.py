@@ -142,6 +142,7 @@ class _Writer:
             line = self._text("", "Table text")
             line.paragraph_format.keep_with_next = True
             line.add_run()._r.append(picture)
+            notes += content.table.notes
         else:
             self._caption(exhibit)._p.addnext(parse_xml(matrix_xml(content, room)))
             notes = [f"Source: the inputs and assumptions of this run of xlrisk {__version__}."]

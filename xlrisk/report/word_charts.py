@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 from docx.document import Document
@@ -18,7 +19,7 @@ from xlrisk.report.layout import styled_rows
 from xlrisk.report.word_tables import clean
 from xlrisk.report.xlsx import to_xlsx
 
-# XlsxWriter leaves out what Excel 2007 assumed, and later programs assume the opposite. These are put in, in this order:
+# XlsxWriter leaves out what Excel 2007 assumed, and later programs assume the opposite. These are put in, in turn:
 # the parent, the child, its value, and the children that may stand before it (ECMA-376).
 _LABELS = "numFmt spPr txPr dLblPos"
 _STATED = (
@@ -82,6 +83,7 @@ def _chart_xml(workbook: bytes, chart: Chart, link: str) -> bytes:
 
 def drawing(document: Document, chart: Chart, number: int, sheet: str, room: tuple[float, float]) -> Any:
     """Adds the chart's parts to `document`, and returns what a run of text needs to show it."""
+    chart = replace(chart, table=replace(chart.table, notes=()))
     workbook = to_xlsx(Report(chart.title, [Sheet(sheet, chart.title, "", [chart.table, chart])]))
     package = document.part.package
     part = Part(PackURI(f"/word/charts/chart{number}.xml"), CONTENT_TYPE.DML_CHART, package=package)

@@ -5,6 +5,7 @@ from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
 from xlrisk.topics.liquidity.analysis.results import Results
 from xlrisk.topics.liquidity.report import capital, cash_flow, rate_risk, ratios
+from xlrisk.topics.liquidity.report.matrix import matrix
 from xlrisk.topics.liquidity.report.parts import Writing, factors_used, needs_table
 
 _METHOD = (
@@ -27,4 +28,5 @@ def build(inputs: Inputs) -> Report:
     )
     overview = [needs_table(writing, writing.needs, "Liquidity needed", "Test", [note])] if writing.needs else []
     sheets = [*writing.sheets, *factors_used(writing)]
+    writing.draft.matrix = matrix(results)
     return writing.draft.finish(writing.findings, overview, sheets, [*writing.method, _METHOD], inputs.warnings)
