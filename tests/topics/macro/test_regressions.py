@@ -247,7 +247,7 @@ def test_periods_may_be_written_in_many_ways(dating):
     [
         ("A,2020,1,2\nA,2020,2,3", "line 3, cell B3.*also in row 2"),
         ("A,2020,1,2\nA,,2,3", "cell B3.*blank"),
-        ("A,2020,1,2\nA,2021,2,#N/A", "cell D3.*#N/A"),
+        ("A,2020,1,2\nA,2021,2,#REF!", "cell D3.*#REF!"),
         ("A,2020,1,2\nA,2021,2,high", "cell D3.*not a number"),
         (
             "".join(f"A,{2020 + t // 4}Q{t % 4 + 1},1,2\n" for t in range(8)) + "B,2020-05,1,2",

@@ -23,7 +23,7 @@ GROWTH = Number(low=-1, fraction=True)
 
 _DATE_HEADERS = ("date", "period", "quarter", "month", "year", "time")
 _NO_VALUE = re.compile(r"\(?null\)?|none|<na>|\\N|\.[a-z]|(?:the error )?#N/A", re.IGNORECASE)
-_ROW_NAMES = ("", "x", "1", "unnamed0", "index", "rowid", "rownames")  # as R and pandas head their row numbers
+_ROW_NAMES = ("", "X", "...1", "Unnamed: 0", "index", "rowid", "rownames")  # as R and pandas head their row numbers
 _MACRO_MARGIN = 400  # periods of macro history kept before the panel's first, for lags
 
 
@@ -181,10 +181,15 @@ def _add_derived(found: Columns, source: str, per_year: int) -> None:
         found.add(CREDIT_GROWTH, source, lambda: Term(loans, growth=True).of(found[loans], per_year))
 
 
+def _numbers_the_rows(table: Table, column: int) -> bool:
+    figures = table.figures(column)
+    return bool((figures == np.round(figures)).all()) and len(set(figures.tolist())) == len(figures)
+
+
 def unit_and_period(table: Table) -> tuple[int, int]:
     """The first two columns, unless the headers show that they are elsewhere."""
     first, dated = table.key_column, date_column(table, -1)
-    if word_key(table.headers.get(first, "")) in _ROW_NAMES and len(set(table.cells(first))) == len(table.rows):
+    if table.headers.get(first, "") in _ROW_NAMES and _numbers_the_rows(table, first):
         first += 1
     if dated == first + 2 and word_key(table.headers.get(first + 1, "")) in ("quarter", "month"):
         return first, dated if word_key(table.headers[dated]) == "year" else first + 1
