@@ -128,3 +128,12 @@ def test_row_numbers_are_no_sector_no_series_and_no_bank(folder):
     rows = "".join(f"{number},{name},9,80,70,3,4\n" for number, name in enumerate(("Ash", "Elm", "Yew")))
     Path("other.csv").write_text(f"bank,firm,capital,rwa,loans,npl,provisions\n{rows}")
     assert 'If their names are under "firm"' in calculate("XLR_CAR", banks="other.csv")["warnings"]
+
+
+def test_a_loan_class_without_a_rate_is_among_the_figures_not_used(files):
+    header = "bank,capital,rwa,performing,watch,past_due,substandard,doubtful,loss,provisions,Staff\n"
+    Path("banks.csv").write_text(header + "Ash,120,1000,600,70,90,40,20,10,80,9\nElm,80,700,400,55,60,30,20,20,55,4\n")
+    assert [line for line in command("check", "banks.csv")[1] if "watch" in line or "Staff" in line] == [
+        '  Not used: "watch" in column E, total 125',
+        '  Not used: "Staff" in column K, total 13',
+    ]

@@ -243,8 +243,8 @@ class Table(Frame):
         return values
 
     def figures(self, name: str | int) -> Floats:
-        """The numbers as they are written. Any other cell is NaN, and no problem."""
-        return self.body.figures(self.column(name))
+        """The numbers as written; any other cell is NaN, and no problem. By position, the column stays unused."""
+        return self.body.figures(name if isinstance(name, int) else self.column(name))
 
     def _is_dust(self, row: int, column: int) -> bool:
         """Whether an amount is below zero by rounding alone, to judge by the other figures in its row."""

@@ -169,3 +169,20 @@ def test_left_out_banks_are_given_as_a_share_of_the_system():
     found, sheets = report(banks, assumptions="assumption,value\nleave_out_bad_banks,yes\n")
     assert "75.0% of the capital and 50.0% of the loans" in summary(sheets)
     assert any("large part of the system is left out" in line for line in found.warnings)
+
+
+def test_the_matrix_gives_the_hurdles_that_were_tested_and_any_stand_in():
+    def matrix(banks, **others):
+        return report(banks, **others)[0].chapters[0].matrix
+
+    assert list(matrix(TIERS).hurdles) == [
+        "A capital adequacy ratio (CAR) of 8% to 14% of risk-weighted assets.",
+        "A CET1 ratio of 7%.",
+        "A leverage ratio of 5%.",
+        "Above the minimum, a buffer of 2% to 2.5%.",
+    ]
+    found = matrix("bank,equity,rwa\nA,10,100\nB,20,100\n")
+    assert "equity stands in for regulatory capital" in " ".join(found.data)
+    assert "provisions" not in " ".join(found.methods)
+    found = matrix("bank,deposits,liquid_assets\nA,100,10\nB,200,50\n")
+    assert list(found.hurdles) == ["In the deposit run, usable liquid assets must cover the withdrawals."]

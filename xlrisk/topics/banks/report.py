@@ -29,15 +29,16 @@ def has_one_hurdle(results: BankResults) -> bool:
     return bool((levels.pop("car") == results.assumptions.minimum).all() and np.isnan(list(levels.values())).all())
 
 
+def span(levels: Floats) -> str:
+    """'4.5% to 6%', or nothing if no bank has this hurdle."""
+    given = levels[~np.isnan(levels)]
+    return " to ".join(dict.fromkeys(map(percent, (given.min(), given.max())))) if len(given) else ""
+
+
 def hurdles(results: BankResults) -> str:
     """'CAR 8% and CET1 ratio 4.5% to 6%'"""
-    spans = []
-    for name, levels in results.reported.position.minimums().items():
-        if len(given := levels[~np.isnan(levels)]):
-            spans.append(
-                f"{in_a_sentence(name)} {' to '.join(dict.fromkeys(map(percent, (given.min(), given.max()))))}"
-            )
-    return listing(spans)
+    spans = {name: span(levels) for name, levels in results.reported.position.minimums().items()}
+    return listing(f"{in_a_sentence(name)} {text}" for name, text in spans.items() if text)
 
 
 def the_minimum(results: BankResults) -> str:

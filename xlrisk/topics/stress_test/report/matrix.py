@@ -6,13 +6,21 @@ from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.public import PublicText, public_wording
+from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import SENSITIVITY
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.stress_test.analysis.results import Results
 
+_HURDLES = {
+    "car": "A capital adequacy ratio (CAR) of {} of risk-weighted assets.",
+    "tier1_ratio": "A tier 1 ratio of {}.",
+    "cet1_ratio": "A CET1 ratio of {}.",
+    "leverage_ratio": "A leverage ratio of {}.",
+}
+
 
 def _institutions(results: Results, left_out: int) -> Iterator[str]:
-    banks = counted(len(results.system.banks.names), "bank")
+    banks = counted(len(results.system.names), "bank")
     yield PublicText(f"{banks}." + f" {left_out:,} more left out for faulty data." * bool(left_out))
     if results.groups:
         sizes = [f"{name} ({int(members.sum()):,})" for name, members in results.groups.items()]
@@ -22,6 +30,8 @@ def _institutions(results: Results, left_out: int) -> Iterator[str]:
 def _data(results: Results) -> Iterator[str]:
     as_of = results.assumptions.as_of
     yield PublicText("Each bank's balance sheet and capital" + f", as of {as_of}" * bool(as_of) + ".")
+    if results.stand_ins:
+        yield PublicText(f"The capital ratios are not the regulatory ones: {'; '.join(results.stand_ins)}.")
     if results.contagion and results.system.claims.is_estimated:
         yield PublicText(ESTIMATED)
 
@@ -40,7 +50,9 @@ def _scenarios(results: Results) -> Iterator[str]:
 
 
 def _methods(results: Results) -> Iterator[str]:
-    yield "Top-down tests of each bank, after Maino and Tintchev (2012). Any shortage of provisions is deducted first."
+    is_adjusted = results.system.has_capital and results.adjusted is not results.reported
+    deduction = " Any shortage of provisions is deducted first." * is_adjusted
+    yield f"Top-down tests of each bank, after Maino and Tintchev (2012).{deduction}"
     if any(test.section == SENSITIVITY for test in results.tests):
         yield "Single shocks strike today's balance sheets at once, with no profits, taxes or management actions."
     if results.contagion:
@@ -56,16 +68,19 @@ def _methods(results: Results) -> Iterator[str]:
         yield "Reverse tests find the size of each shock that takes a bank to the minimum."
 
 
+def _capital_hurdles(results: Results) -> Iterator[str]:
+    """The banks' own, where they have any."""
+    position = results.reported.position
+    for name, levels in position.minimums().items():
+        if span := parts.span(levels):
+            yield _HURDLES[name].format(span)
+    if position.buffer_shortfall is not None and (span := parts.span(position.hurdle("buffer"))):
+        yield f"Above the minimum, a buffer of {span}."
+
+
 def _hurdles(results: Results) -> Iterator[str]:
-    given = results.assumptions
-    yield f"A capital adequacy ratio (CAR) of {percent(given.minimum)} of risk-weighted assets."
-    others = {
-        "A tier 1 ratio": given.minimum_tier1,
-        "A CET1 ratio": given.minimum_cet1,
-        "A leverage ratio": given.minimum_leverage,
-        "Above the minimum, a buffer": given.buffer,
-    }
-    yield from (f"{name} of {percent(value)}." for name, value in others.items() if value)
+    if results.system.has_capital:
+        yield from _capital_hurdles(results)
     if results.run:
         yield "In the deposit run, usable liquid assets must cover the withdrawals."
 
