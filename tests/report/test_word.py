@@ -96,6 +96,15 @@ def test_a_chart_holds_its_own_figures_in_the_unit_that_it_states_and_no_others(
     assert {"(amounts in USD million)", "(Loss; amounts in USD million)"} < set(texts(body))
 
 
+def test_a_long_series_is_a_chart_with_dates_and_its_tables_notes():
+    rows = [Row([45_000.0 + 7 * week, 0.01]) for week in range(50)]
+    table = Table([Column("Date", Format.DATE), Column("PD", Format.PERCENT)], rows, notes=["Weekly."])
+    report = Report("T", [Sheet("S", "", "", [Chart("PD", "", "line", table, [1]), table])])
+    drawn = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(to_docx(report))).read("word/charts/chart1.xml"))
+    assert drawn.findtext(".//{*}cat//{*}formatCode").startswith("yyyy")
+    assert (body_of(report).findall(f"{W}tbl"), texts(body_of(report))[-1]) == ([], "Weekly.")
+
+
 def test_warnings_stay_word_for_word_and_the_summary_points_at_them():
     warning = "The sheet Banks was not run through a mapping."
     blocks = [Paragraph("Warnings", "heading"), Paragraph(warning, "alert")]

@@ -7,7 +7,8 @@ from xlrisk.report.content import Paragraph
 
 _GAP = re.compile(r"\b[Nn]ot (?:run|compared)\b|\ballows no\b")
 _SHEET = r"(?<![Bb]alance[ -])\bsheets?\b"
-_ADVICE = re.compile(r"\b[Aa] sheet\b|\bset the assumption\b|\bworkbook\b|\brename its\b")  # on how to use xlrisk
+# Sentences on how to use the workbook
+_ADVICE = re.compile(r"\b[Aa] sheet\b|\bset the assumption\b|\bworkbook\b|\brename its\b|\bare below the charts\b")
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z\"])")
 
 

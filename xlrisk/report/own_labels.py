@@ -60,7 +60,7 @@ class OwnLabels:
         lines = [*self._lines, *(_Line(key, "No longer in your table", ()) for key in self._choices if key not in used)]
         cells: dict[Place, Cell] = {(0, 0): _TITLE, (1, 0): _GUIDE}
         cells |= {(_HEADER_ROW, at): header for at, header in enumerate(_HEADERS)}
-        ranges, lists = dict[tuple[str, ...], str](), {}
+        ranges, lists = dict[tuple[str, ...], str](), dict[Place, str]()
         for column, options in enumerate(dict.fromkeys(each.options for each in lines if each.options), _FIRST_LIST):
             cells |= {(row, column): text for row, text in enumerate(("List", *options), _HEADER_ROW)}
             letters = column_letters(column)

@@ -15,6 +15,7 @@ from docx.shared import Pt
 from lxml import etree
 
 from xlrisk.report.content import Chart, Report, Sheet
+from xlrisk.report.formats import Format
 from xlrisk.report.layout import styled_rows
 from xlrisk.report.word_tables import clean
 from xlrisk.report.xlsx import to_xlsx
@@ -59,6 +60,8 @@ def _state_defaults(space: Any) -> None:
 def _store_figures(space: Any, chart: Chart) -> None:
     """Word draws from these, and labels them in their stored format. A blank must be no point, or it is drawn as 0."""
     body = styled_rows(chart.table)
+    for code in space.iterfind(".//{*}cat//{*}formatCode") if chart.table.columns[0].format is Format.DATE else ():
+        code.text = "yyyy\\-mm"
     for reference, column in zip(space.iterfind(".//{*}ser/{*}val/{*}numRef"), chart.series, strict=True):
         del reference[1:]
         cache = _add(reference, "c:numCache")

@@ -33,7 +33,7 @@ def cells_to_fill(report: Report, blocks: Mapping[str, Grid]) -> list[list[Cell]
     Only a workbook that sends the block `labels` can add the sheet of labels.
     """
     filled = fill(_marks(blocks), Names(report), blocks.get("labels"))
-    if "labels" not in blocks and filled.cells.pop(own_labels.NAME, None) and filled.problems:
+    if "labels" not in blocks and filled.cells.pop(own_labels.NAME, {}) != {} and filled.problems:
         filled.problems.insert(0, f"This workbook's macros cannot add the sheet {own_labels.NAME}; use the add-in's.")
     more = len(filled.problems) - _MOST_PROBLEMS
     rows: list[list[Cell]] = [["\n".join([*filled.problems[:_MOST_PROBLEMS], *[f"And {more:,} more."] * (more > 0)])]]
