@@ -7,6 +7,7 @@ from xml.sax.saxutils import quoteattr
 from xlrisk.catalogue import ASSESSMENT
 from xlrisk.exercises.spec import Exercise
 from xlrisk.runs import data_check, mapping_draft
+from xlrisk.server import errands
 
 TEMPLATE_PREFIX, ADD_IN_PREFIX = "Xlr", "XlrAddIn"  # Excel would call a workbook's macro of the same name
 
@@ -42,6 +43,10 @@ def _running(name: str) -> str:
     return f'XlrTell XlrRunExercise("{name}")'
 
 
+def _errand(name: str) -> str:
+    return f'XlrTell XlrRunErrand("{name}")'
+
+
 def _run(macro: str, label: str, exercise: Exercise) -> Command:
     return Command(macro, label, "MacroPlay", exercise.help, _running(exercise.name))
 
@@ -50,6 +55,10 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     assess = "Run every method that the workbook has data for, and set them side by side."
     check = "List all that is wrong with the data on a sheet of its own, without running anything."
     draft = "Propose a mapping from the headers of the return in this workbook, for you to correct and confirm."
+    word = "Run the full assessment, and write a draft technical note as a new Word file beside this workbook."
+    publish = "Run the full assessment, and write a new workbook beside this one, with no bank's name or figure."
+    verify = "Calculate the saved workbook's results again from its input, and say what differs."
+    own = "Have the selected table of your own filled by every run. You pick its figures from lists."
     cancel = "Stop the run. Earlier results stay as they are."
     recalculate = "Calculate the XLR formulas again, for example after starting the server."
     fit = "For Excel without spills: make the selected formula an array of its result's size."
@@ -61,6 +70,12 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
             Command(f"{prefix}Check", "Check data", "ErrorChecking", check, _running(data_check.NAME)),
             Command(f"{prefix}DraftMapping", "Draft mapping", "TableProperties", draft, _running(mapping_draft.NAME)),
             Command(f"{prefix}Cancel", "Cancel", "CancelRequest", cancel, "XlrRequestCancel"),
+        ),
+        "Hand on": (
+            Command(f"{prefix}Word", "Word note", "ExportWord", word, _errand(errands.WORD)),
+            Command(f"{prefix}Publication", "Publication", "ExportExcel", publish, _errand(errands.PUBLICATION)),
+            Command(f"{prefix}Verify", "Verify", "ReviewCompareTwoVersions", verify, _errand(errands.VERIFY)),
+            Command(f"{prefix}OwnTable", "Own table", "NameDefine", own, "XlrTell XlrMarkTable()"),
         ),
         "Formulas": (
             Command(f"{prefix}Recalculate", "Recalculate", "Refresh", recalculate, "XlrRefresh"),
@@ -75,7 +90,9 @@ def of_template(exercise: Exercise) -> Groups:
 
 
 def on_start_sheet(exercise: Exercise) -> list[Command]:
-    return [command for group in of_template(exercise).values() for command in group if command.label != "Fit"]
+    """But for those that work on cells selected elsewhere."""
+    every = (command for group in of_template(exercise).values() for command in group)
+    return [command for command in every if command.label not in ("Fit", "Own table")]
 
 
 def of_add_in(exercises: Iterable[Exercise]) -> Groups:

@@ -44,12 +44,12 @@ def _add_start(book: Book, template: Template, exercise: Exercise) -> None:
         book.write(sheet, 2 + number, 0, f"{number}. {step}", replace(text, bold=True, color=styles.NAVY))
         book.write(sheet, 2 + number, 1, how, text)
     row = len(steps) + 4
-    sheet.set_row(row, 36)
+    sheet.set_row(row, 66)
     # LibreOffice calculates INFO on opening. In Excel for Windows the formula stops there.
     keeper = '=IFERROR(IF(INFO("system")="pcdos","",XlrKeepButtons(ROW())),"")'
     sheet.write_formula(row, 0, keeper, book.format(styles.NOTE), "")
     for place, command in enumerate(commands.on_start_sheet(exercise)):
-        size = {"width": 80, "height": 36, "x_offset": 85 * place}
+        size = {"width": 80, "height": 36, "x_offset": 85 * (place % 5), "y_offset": 41 * (place // 5)}
         sheet.insert_button(row, 1, {"macro": command.macro, "caption": command.label, **size})
     book.write(sheet, row + 1, 0, f"Workbook format version {FORMAT_VERSION}", replace(styles.NOTE, wrap=False))
 

@@ -20,7 +20,7 @@ from xlrisk.report.paint import page_steps, to_steps
 from xlrisk.report.released_paint import released_looks, released_steps
 from xlrisk.runs import data_check, mapping_draft
 from xlrisk.runs.audit import audited
-from xlrisk.server import filling, wire
+from xlrisk.server import errands, filling, wire
 from xlrisk.server.runs import Runs
 from xlrisk.tables.cells import Cell, Grid
 from xlrisk.tables.files import Sheets
@@ -95,6 +95,7 @@ class Answers:
             "/runs/paint": self._paint,
             "/runs/fill": lambda blocks: filling.cells_to_fill(self._report(blocks), blocks),
             "/runs/names": lambda blocks: filling.list_of_names(self._report(blocks), released_steps),
+            "/runs/message": lambda blocks: [[self._report(blocks).title]],
             "/runs/end": self._end,
         }
         for name, function in CATALOGUE.items():
@@ -105,6 +106,8 @@ class Answers:
         self._add_exercise(mapping_draft.NAME, [], mapping_draft.report)
         self.handlers[f"/exercises/{mapping_draft.NAME}/sheets"] = lambda present: [[name] for name in present]
         self._add_exercise(ASSESSMENT.name, list(EXERCISES.values()), partial(_audited, ASSESSMENT.name))
+        for name in errands.NAMES:
+            self._add_exercise(name, list(EXERCISES.values()), partial(errands.run, name))
 
     def _add_exercise(self, name: str, reading: Sequence[Exercise], run: Callable[..., Report]) -> None:
         self.handlers |= {

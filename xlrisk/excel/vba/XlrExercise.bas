@@ -87,8 +87,8 @@ Private Sub TidyUp(ByRef bridges As String, ByVal ticket As String)
     SetStatus ""
 End Sub
 
-' Returns nothing on success, or else what the user must know.
-Public Function XlrRunIn(ByVal book As Workbook, ByVal exercise As String) As String
+' Returns nothing on success, or else what the user must know. An errand paints nothing, and always has a message.
+Public Function XlrRunIn(ByVal book As Workbook, ByVal exercise As String, Optional ByVal isErrand As Boolean = False) As String
     Dim route As String, bridges As String, blocks As String, ticket As String, remark As String, wasSigned As Boolean
     If IsUnderWay() Then
         XlrRunIn = "A run is under way. Wait for it, or press Cancel."
@@ -96,19 +96,24 @@ Public Function XlrRunIn(ByVal book As Workbook, ByVal exercise As String) As St
     End If
     On Error GoTo Failed
     If book Is Nothing Then Err.Raise XLR_FAILURE, "xlrisk", "Open the workbook with your data, and enable editing."
+    If isErrand Then blocks = XlrBlock("(workbook)", Array(book.Path, book.Name, book.Saved))  ' LibreOffice's FullName lacks the folder
     XlrForgetServer
     XlrShowProgress "Starting"
     XlrCalculate  ' in manual mode, formulas among the inputs may hold old figures
     route = "/exercises/" & exercise
     bridges = XLR_BRIDGES
-    blocks = InputBlocks(book, route, bridges)
+    blocks = blocks & InputBlocks(book, route, bridges)
     ticket = XlrBlock("run", XlrDecodeCell(XlrAskThrough(bridges, route & "/start", blocks)))
     FollowToEnd bridges, "/runs/progress", ticket
-    wasSigned = XlrIsSigned(book)
-    remark = Trim$(XlrPaintRun(book, bridges, ticket) & IIf(wasSigned, " " & SIGNED, ""))
-    XlrRestoreSettings
-    XlrCalculateIfManual  ' the labels of a marked table may be formulas
-    XlrFillMarks book, bridges, ticket
+    If isErrand Then
+        remark = XlrDecodeCell(XlrAskThrough(bridges, "/runs/message", ticket))
+    Else
+        wasSigned = XlrIsSigned(book)
+        remark = Trim$(XlrPaintRun(book, bridges, ticket) & IIf(wasSigned, " " & SIGNED, ""))
+        XlrRestoreSettings
+        XlrCalculateIfManual  ' the labels of a marked table may be formulas
+        XlrFillMarks book, bridges, ticket
+    End If
     TidyUp bridges, ticket
     XlrRunIn = remark
     Exit Function
@@ -119,6 +124,10 @@ End Function
 
 Public Function XlrRunExercise(ByVal exercise As String) As String
     XlrRunExercise = XlrRunIn(XlrUsersBook(), exercise)
+End Function
+
+Public Function XlrRunErrand(ByVal errand As String) As String
+    XlrRunErrand = XlrRunIn(XlrUsersBook(), errand, True)
 End Function
 
 Public Sub XlrTell(ByVal problem As String)

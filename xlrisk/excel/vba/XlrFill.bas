@@ -5,6 +5,8 @@ Option Private Module
 
 Private Const NOT_FILLED As String = "The result sheets are written, but your marked cells still hold their old values. "
 
+Private Const LABELS As String = "Own labels"
+
 Private Function RangeOf(ByVal mark As Object) As Range
     On Error Resume Next  ' its cells may have been deleted
     Set RangeOf = Nothing
@@ -24,6 +26,43 @@ Private Function MarkBlocks(ByVal book As Workbook) As String
         End If
     Next i
     MarkBlocks = blocks
+End Function
+
+Private Function HasLabels(ByVal book As Workbook) As Boolean
+    Dim sheet As Worksheet
+    For Each sheet In book.Worksheets
+        If LCase$(sheet.Name) = LCase$(LABELS) Then HasLabels = True
+    Next sheet
+End Function
+
+Private Sub OfferList(ByVal cell As Range, ByVal source As String)
+    On Error Resume Next  ' the list stands on the sheet in any case
+    cell.Validation.Delete
+    cell.Validation.Add xlValidateList, xlValidAlertWarning, xlBetween, "=" & source
+End Sub
+
+' Marks the selected table, and runs, so that the sheet of labels lists it.
+Public Function XlrMarkTable() As String
+    Dim book As Workbook, area As Range, other As Range, i As Long, label As String, taken As String, number As Long
+    XlrMarkTable = "Select your table first, with its headers and its column of labels."
+    If TypeName(Selection) <> "Range" Then Exit Function
+    Set area = Selection
+    If area.Rows.Count < 2 Or area.Columns.Count < 2 Then Exit Function
+    Set book = XlrUsersBook()
+    For i = 1 To book.Names.Count
+        label = Replace(LCase$(book.Names.Item(i).Name), "__", ".")
+        taken = taken & label & " "
+        Set other = RangeOf(book.Names.Item(i))
+        If InStr(label, "xlr.") > 0 And Not other Is Nothing Then
+            XlrMarkTable = "This table is marked already, as " & label & ". Every run fills it."
+            If other.Worksheet.Name = area.Worksheet.Name And other.Address = area.Address Then Exit Function
+        End If
+    Next i
+    Do
+        number = number + 1
+    Loop While InStr(taken, "xlr.table" & number & " ") > 0
+    book.Names.Add IIf(XlrIsExcel(), "xlr.table", "xlr__table") & number, "='" & Replace(area.Worksheet.Name, "'", "''") & "'!" & area.Address
+    XlrMarkTable = XlrRunIn(book, "assessment")
 End Function
 
 Private Function CellOf(ByVal book As Workbook, ByRef spec As Variant) As Range
@@ -62,12 +101,17 @@ End Sub
 
 ' Every cell is checked before any is changed.
 Public Sub XlrFillMarks(ByVal book As Workbook, ByRef bridges As String, ByVal ticket As String)
-    Dim blocks As String, answer As Variant, spec As Variant, i As Long, outcome As String, problem As String
+    Dim blocks As String, answer As Variant, spec As Variant, i As Long, outcome As String, problem As String, added As Worksheet
     On Error GoTo Failed
     outcome = NOT_FILLED
     blocks = MarkBlocks(book)
     If Len(blocks) = 0 Then Exit Sub
+    If HasLabels(book) Then blocks = blocks & XlrBlock("labels", book.Worksheets(LABELS).UsedRange) Else blocks = blocks & XlrBlock("labels", "")
     answer = Split(XlrAskThrough(bridges, "/runs/fill", ticket & blocks), vbLf)
+    If InStr(answer(UBound(answer)), "s" & LABELS & vbTab) = 1 And Not HasLabels(book) Then  ' its cells come last
+        Set added = XlrAddSheet(book, LABELS)
+        added.Range("A1:E1").ColumnWidth = 34
+    End If
     For i = 1 To UBound(answer)
         spec = Split(answer(i), vbTab)
         CheckCell CellOf(book, spec), spec(2)
@@ -77,9 +121,10 @@ Public Sub XlrFillMarks(ByVal book As Workbook, ByRef bridges As String, ByVal t
     For i = 1 To UBound(answer)
         spec = Split(answer(i), vbTab)
         PutCell CellOf(book, spec), spec(2)
+        If UBound(spec) > 2 Then OfferList CellOf(book, spec), XlrDecodeCell(spec(3))
     Next i
     problem = XlrDecodeCell(answer(0))
-    If Len(problem) > 0 Then problem = "Some marked cells now show #N/A. The sheet Result names lists the names." & vbLf & problem
+    If Len(problem) > 0 Then problem = "Some marked cells are not filled, and show #N/A or nothing." & vbLf & problem
     outcome = Trim$(problem & " The sheet Result names could not be written: ") & " "
     XlrPaintRun book, bridges, ticket & XlrBlock("names", True)
     outcome = ""

@@ -435,8 +435,8 @@ Public Sub XlrRestoreButtons(ByVal rowNumber As Long, ByRef labels As Variant, B
         model.MultiLine = True
         model.Printable = False
         place = CreateUnoStruct("com.sun.star.awt.Point")
-        place.X = corner.X + 2249 * i
-        place.Y = corner.Y
+        place.X = corner.X + 2249 * (i Mod 5)
+        place.Y = corner.Y + 1085 * (i \ 5)
         extent = CreateUnoStruct("com.sun.star.awt.Size")
         extent.Width = 2117
         extent.Height = 952
