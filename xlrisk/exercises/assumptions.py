@@ -76,13 +76,14 @@ class Assumptions(_Declared):
     _places: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, grid: Grid | None) -> Self:
+    def read(cls, grid: Grid | None, ignore_others: bool = False) -> Self:
         """From their sheet. One that it leaves out takes its default."""
         values: dict[str, Any] = {}
         places: dict[str, str] = {}
         if grid is not None:
             with suppress(EmptyTableError), Table(grid, "assumption") as table:
-                names = table.labels(Choice("an assumption", tuple(cls.declared)))
+                known = Choice("an assumption", tuple(cls.declared))
+                names = list(map(known.find, table.labels())) if ignore_others else table.labels(known)
                 for index, (name, cell) in enumerate(zip(names, table.cells("value"), strict=True)):
                     if name and not (is_blank(cell) and cls.declared[name].default is None):
                         values[name] = table.value(index, "value", cls.declared[name].kind)  # type: ignore[arg-type]
@@ -93,6 +94,10 @@ class Assumptions(_Declared):
     def among(cls, arguments: Mapping[str, Any]) -> Self:
         """From a formula's arguments. Each that is no table must be an assumption."""
         return cls(**{name: value for name, value in arguments.items() if not isinstance(value, Grid | None)})
+
+    def given(self, name: str, value: Any, place: str) -> Self:
+        """With one more that was given, at `place`."""
+        return replace(self, **{name: value}, _places={**self._places, name: place})
 
     def place(self, name: str) -> str:
         """The cell that gave this assumption; nothing for a default."""

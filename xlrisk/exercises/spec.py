@@ -52,6 +52,7 @@ class Exercise:
     bank_lists: a reader for each table that says which banks there are, whose names a publication must not hold.
     example: the input sheets of a fictional system. `quick` has the assumptions that make it run soonest.
     screened: the input less the banks with bad rows, if the exercise can leave such banks out.
+    borrowed: like `sheets`, for those of another exercise, which it reads if they are there and never asks for.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Exercise:
     quick: Mapping[str, Cell] = field(default_factory=dict)
     template: Template | None = None
     screened: Callable[[Inputs], Inputs] | None = None
+    borrowed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
@@ -76,7 +78,7 @@ class Exercise:
         return f"There is no sheet {' or '.join(names)} (in a folder, {' or '.join(files)})"
 
     def find_sheets(self, present: Collection[str]) -> dict[str, str]:
-        return find_sheets(self.sheets, present)
+        return find_sheets({**self.sheets, **self.borrowed}, present)
 
     def _inputs(self, sheets: Sheets, warnings: list[str]) -> Inputs:
         if not self.is_wanted(sheets):

@@ -113,8 +113,11 @@ def styled_rows(table: Table) -> list[list[tuple[Value, Style]]]:
 
 
 def _column_widths(bodies: dict[Table, list[list[tuple[Value, Style]]]]) -> list[float]:
-    """Wide enough for every number and every word of a header."""
-    widths = [_NARROWEST] * max((len(table.columns) for table in bodies), default=1)
+    """Wide enough for every number and every word of a header.
+
+    Text alone gets two columns, since LibreOffice cuts off a lone one that is wider than the page, and shrinks two.
+    """
+    widths = [_NARROWEST] * max((len(table.columns) for table in bodies), default=2)
     for table, body in bodies.items():
         for at, column in enumerate(table.columns):
             widest = _WIDEST_LABEL if at == 0 or column.format is not Format.TEXT else _WIDEST_TEXT

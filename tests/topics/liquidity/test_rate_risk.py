@@ -1,5 +1,6 @@
 """Basel's interest rate shocks, against its published figures and closed forms."""
 
+import math
 from math import exp, log
 
 import pandas as pd
@@ -77,3 +78,17 @@ def test_own_sizes_and_a_floor():
 def test_bad_input(flows, arguments, message):
     with pytest.raises(InputError, match=message):
         irrbb(flows, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("bucket", "time"),
+    [
+        *((label, 0.0417) for label in ("O/N < tCF ≤ 1M", "O/N-1M", "Overnight to 1 month", "t ≤ 1M", "up to 1m")),
+        *((label, 0.1667) for label in ("1M < t <= 3M", "> 1M ≤ 3M", "over 1 month and up to 3 months")),
+        ("1Y < tCF ≤ 1.5Y", 1.25),
+        ("tCF > 20Y", 25),
+    ],
+)
+def test_buckets_in_basels_own_wording(bucket, time):
+    flows = write("flows.csv", f"bank,currency,bucket,amount\nA,JPY,{bucket},1\n")
+    assert table_of("XLR_IRRBB", cash_flows=flows, curve=0).parallel_up[0] == exactly(math.expm1(-0.01 * time))

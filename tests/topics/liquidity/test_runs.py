@@ -69,10 +69,26 @@ def test_the_three_layouts_agree():
         pd.testing.assert_frame_equal(cash_flow(other), cash_flow())
 
 
-def test_a_bond_in_a_bucket_keeps_its_haircut_and_is_said_to():
-    found = cash_flow(LADDER.replace("A,bonds,20,0,0,0", "A,bonds,0,0,0,20"))
-    assert found.shortfall[0] == exactly(20)
-    assert "cell F5: amounts of bonds are raised at once" in found.attrs["warnings"]
+@pytest.mark.parametrize(
+    ("held", "due", "expected"),
+    [
+        ("bonds,0,50,50,0", "0,100,0", [0, 0, 0]),
+        ("bonds,0,0,0,100", "0,100,0", [20, 80, 20]),
+        ("bonds,0,0,100,0", "40,60,0", [10, 40, 10]),  # half is sold for 40, and the rest brings 50
+        ("bonds,50,0,50,0", "40,50,0", [0, 40, 10]),  # what does not mature goes first
+        ("collateral,0,0,100,0", "40,60,0", [0, 0, 0]),  # a pledged bond is still repaid in full
+    ],
+)
+def test_a_bond_that_matures_unsold_is_repaid_in_full(held, due, expected):
+    factors = FACTORS.replace("term,outflow,0.5", "term,outflow,1")
+    found = cash_flow(f"bank,item,stock,1m,3m,over 3m\nA,{held}\nA,term,,{due}\n", factors)
+    assert found.iloc[0][["shortfall", "raised_by_sales", "sale_loss"]].tolist() == exactly(expected)
+    assert found.attrs["warnings"] == ""
+
+
+def test_bonds_that_are_all_in_the_first_bucket_are_a_doubt():
+    found = cash_flow("bank,item,1m,3m\nA,bonds,50,0\nA,term,0,100\n")
+    assert "cell C2: all of bonds is in the first bucket" in found.attrs["warnings"]
 
 
 def test_totals_and_remarks_do_not_count():

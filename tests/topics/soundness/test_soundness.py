@@ -55,6 +55,21 @@ def test_ratios_in_place_of_amounts_are_weighted_or_else_not_added_up():
     assert np.isnan(found.lcr[2])
 
 
+def test_the_table_of_rates_says_which_classes_are_non_performing():
+    five = "bank,performing,past_due,substandard,doubtful,loss\nA,85,8,4,2,1\n"
+    for banks, rates, expected in (
+        ("bank,A,B,C\nX,80,15,5\n", "class,rate,npl\nA,1%,no\nB,5%,no\nC,1,yes\n", 0.05),
+        (five, "class,rate\nloss,90%\n", 0.07),
+        (five, "class,rate,npl\npast_due,5%,yes\n", 0.15),
+    ):
+        assert indicators(banks, rates=write("rates.csv", rates)).npl_ratio[0] == exactly(expected)
+
+
+def test_capital_follows_from_its_ratios():
+    found = indicators("bank,rwa,car,tier1_ratio,total_assets,fx_position\nA,100,12%,10%,200,3\n")
+    assert [found.tier1_to_assets[0], found.fx_to_capital[0]] == exactly([0.05, 0.25])
+
+
 def test_concentration_is_of_the_systems_own_largest_sectors():
     found = indicators("bank,sector_a,sector_b,sector_c,sector_d\nA,4,3,3,0\nB,0,3,2,5\n")
     assert found.loan_concentration.tolist() == exactly([1, 1, (6 + 5 + 5) / 20])

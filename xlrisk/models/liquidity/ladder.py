@@ -1,9 +1,13 @@
 """Cash flows over a maturity ladder, and the bonds sold to meet them."""
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk.models.arrays import Floats
+from xlrisk.models.liquidity.coverage import lacking
 
 DAYS_A_YEAR, BUSINESS_DAYS_A_YEAR = 360, 250
 
@@ -28,14 +32,28 @@ def days_survived(shortfalls: Floats, ends: Floats) -> Floats:
     return survived
 
 
-def sell(book: Floats, prices: Floats, needed: Floats) -> tuple[Floats, Floats]:
-    """The cash that each bank raises and what it loses against book value, selling at the best prices first.
+class Sold(NamedTuple):
+    """By bank: the cash raised, and the loss against book value. regained: by bucket, the haircuts on bonds repaid."""
 
-    book: by bank and item. prices: per unit of book value.
+    raised: Floats
+    loss: Floats
+    regained: Floats
+
+
+def sell(book: Floats, prices: Floats, cash: Floats, spent: Floats) -> Sold:
+    """Each bank sells as it runs out of cash: what matures last, and of that what has the best price, goes first.
+
+    book: by bank, item and the bucket in which it is repaid; the last is beyond the horizon.
+    prices: per unit of book value. cash, spent: by bank and bucket, what it has had from elsewhere and paid so far.
     """
-    raised, loss = np.zeros(len(book)), np.zeros(len(book))
-    for item in np.argsort(-prices):
-        if prices[item] > 0:
-            proceeds = np.clip(needed - raised, 0, book[:, item] * prices[item])
+    book, raised, loss, repaid = book.copy(), np.zeros(len(book)), np.zeros(len(book)), np.zeros(len(book))
+    regained, saleable = np.zeros_like(cash), [item for item in np.argsort(-prices) if prices[item] > 0]
+    for bucket in range(cash.shape[1]):
+        regained[:, bucket] = book[:, :, bucket] @ (1 - prices)
+        repaid += book[:, :, bucket].sum(axis=1)
+        needed = lacking(spent[:, bucket], cash[:, bucket] + repaid)
+        for due, item in product(range(cash.shape[1], bucket, -1), saleable):
+            proceeds = np.clip(needed - raised, 0, book[:, item, due] * prices[item])
+            book[:, item, due] -= proceeds / prices[item]
             raised, loss = raised + proceeds, loss + proceeds * (1 / prices[item] - 1)
-    return raised, loss
+    return Sold(raised, loss, regained)

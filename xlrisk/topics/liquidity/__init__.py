@@ -1,20 +1,14 @@
 """Liquidity by Basel's ratios and by cash flow, its cost to capital, and interest rate risk in the banking book."""
 
-from xlrisk.exercises.findings import Readings
-from xlrisk.exercises.spec import Exercise, Inputs, bank_column
+from xlrisk.exercises.spec import Exercise, bank_column
 from xlrisk.exercises.topic import Topic
+from xlrisk.topics.banks.analysis.borrowing import BORROWED
 from xlrisk.topics.liquidity import example
-from xlrisk.topics.liquidity.analysis.results import Results
+from xlrisk.topics.liquidity.analysis.results import SCREEN, readings
 from xlrisk.topics.liquidity.functions import FUNCTIONS
 from xlrisk.topics.liquidity.inputs import BY_BANK, SHEETS
 from xlrisk.topics.liquidity.report import build
 from xlrisk.topics.liquidity.template import TEMPLATE
-
-
-def _readings(inputs: Inputs) -> Readings:
-    """The tests take no longer than reading their tables."""
-    yield from ((name.lower(), test) for name, test in Results(inputs).tests())
-
 
 LIQUIDITY = Exercise(
     name="liquidity",
@@ -23,9 +17,11 @@ LIQUIDITY = Exercise(
     sheets=SHEETS,
     needs=("lcr", "nsfr", "ladder", "depositors", "markets", "cash_flows"),
     build=build,
-    readings=_readings,
-    bank_lists=dict.fromkeys(BY_BANK, bank_column),
+    readings=readings,
+    bank_lists=dict.fromkeys((*BY_BANK, "register"), bank_column),
     example=example.tables,
     template=TEMPLATE,
+    screened=SCREEN.screened,
+    borrowed=BORROWED,
 )
 TOPIC = Topic(FUNCTIONS, LIQUIDITY)

@@ -10,6 +10,7 @@ from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.credit_gap import buffer_guide, one_sided_trend
+from xlrisk.report.public import are_few
 from xlrisk.tables.cells import Grid
 from xlrisk.topics.soundness.inputs.accounts import Accounts
 from xlrisk.topics.soundness.inputs.credit import read_credit
@@ -103,6 +104,11 @@ class Indicators:
         return self._by_group(
             {name: [(it & own).sum() for it in self._members.values()] for name, own in known.items()}
         )
+
+    def is_telling(self, name: str, group: str, date: str) -> bool:
+        """Whether the amount above the line is that of one or two banks, as the others have none."""
+        fraction = self.fractions[name]
+        return are_few(int((self._members[group, date] & fraction.is_known & (fraction.above != 0)).sum()))
 
     def definitions(self) -> pd.DataFrame:
         rows = []

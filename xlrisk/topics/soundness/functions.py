@@ -16,22 +16,25 @@ _BANKS = table_argument(
     "A row for each bank, or bank and date, with any of capital, tier1, rwa, total_assets, loans, npl, provisions, "
     "deposits, liquid_assets, the lines of income and more; show definitions lists them. Optional: group, months.",
 )
+_RATES = table_argument(
+    "rates", "If banks has your own loan classes: class, rate and npl (yes or no), as for XLR_CAR.", required=False
+)
 
 
 def _undated(frame: pd.DataFrame) -> pd.DataFrame:
     return frame if frame["date"].any() else frame.drop(columns="date")
 
 
-def _indicators(banks: Grid) -> Views:
-    found = Indicators(read_accounts(banks))
+def _indicators(banks: Grid, rates: Grid | None) -> Views:
+    found = Indicators(read_accounts(banks, rates))
     groups = found.groups.reset_index().rename(columns={"group": "bank"})
     groups = groups[found.counts["banks"].to_numpy() > 0]
     by_bank = pd.concat([found.banks.drop(columns="group"), groups[groups["bank"] == SYSTEM]])
     return {"banks": _undated(by_bank), "groups": _undated(groups), "definitions": found.definitions()}.__getitem__
 
 
-def _early_warning(banks: Grid, thresholds: Grid) -> Views:
-    found = Indicators(read_accounts(banks))
+def _early_warning(banks: Grid, thresholds: Grid, rates: Grid | None) -> Views:
+    found = Indicators(read_accounts(banks, rates))
     every = ratings(found, read_thresholds(thresholds), thresholds.source)
     latest = every[every["date"] == found.dates[-1]].drop(columns="date")
     return {"banks": latest, "history": _undated(every)}.__getitem__
@@ -52,6 +55,7 @@ XLR_EARLY_WARNING = Function(
         "history": "the same for every date",
     },
     _early_warning,
+    (_RATES,),
 )
 FUNCTIONS = (
     Function(
@@ -64,6 +68,7 @@ FUNCTIONS = (
             "definitions": "indicator, definition, core, formula (the fields used, or those lacking)",
         },
         _indicators,
+        (_RATES,),
     ),
     XLR_EARLY_WARNING,
     Function(

@@ -3,8 +3,7 @@
 from xlrisk.exercises.spec import Exercise, bank_column
 from xlrisk.exercises.topic import Topic
 from xlrisk.topics.stress_test import example
-from xlrisk.topics.stress_test.analysis.readings import readings
-from xlrisk.topics.stress_test.analysis.screening import screened
+from xlrisk.topics.stress_test.analysis.readings import SCREEN, readings
 from xlrisk.topics.stress_test.inputs import SHEETS, panel_banks
 from xlrisk.topics.stress_test.report import build
 from xlrisk.topics.stress_test.template import TEMPLATE
@@ -17,7 +16,7 @@ STRESS_TEST = Exercise(
     needs=("banks",),
     build=build,
     readings=readings,
-    screened=screened,
+    screened=SCREEN.screened,
     bank_lists={"banks": bank_column, "panel": panel_banks},
     example=example.tables,
     quick={"bootstrap_paths": 100},

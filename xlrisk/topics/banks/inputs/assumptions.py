@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
-from xlrisk.exercises.assumptions import TITLE, UNIT, Assumptions, assume, assume_as
+from xlrisk.exercises.assumptions import TITLE, UNIT, Assumptions, Titled, assume, assume_as
+from xlrisk.functions.spec import Argument
 from xlrisk.tables.cells import Cell
 from xlrisk.tables.dates import from_serial
 from xlrisk.tables.numbers import MarkFinder
-from xlrisk.tables.values import SHARE, TEXT, Number
+from xlrisk.tables.values import SHARE, TEXT, Flag, Number
 from xlrisk.topics.banks.inputs import arguments as arg
+
+LEAVE_OUT = Argument(
+    "leave_out_bad_banks",
+    "Whether to go on without a few banks whose rows are bad. The report names them.",
+    Flag(),
+    False,
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,12 @@ class _Gdp(Number):
         if not (value := super().parse(cell, mark)):
             raise ValueError("GDP must be above zero, or left blank")
         return value
+
+
+class Screenable(Titled):
+    """What the assumptions start with, in another exercise that can use Banks."""
+
+    leave_out_bad_banks: bool = assume_as(LEAVE_OUT)
 
 
 class BankAssumptions(Assumptions):

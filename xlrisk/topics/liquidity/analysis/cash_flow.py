@@ -8,7 +8,7 @@ import pandas as pd
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import SYSTEM, Floats, ratio
 from xlrisk.models.liquidity.coverage import lacking
-from xlrisk.models.liquidity.ladder import days_survived, sell, share_gone
+from xlrisk.models.liquidity.ladder import Sold, days_survived, sell, share_gone
 from xlrisk.topics.liquidity.analysis.totals import with_system
 from xlrisk.topics.liquidity.inputs.factors import Factors
 from xlrisk.topics.liquidity.inputs.ladder import Ladder
@@ -30,8 +30,22 @@ class CashFlow:
         return flows
 
     @lazy
+    def _received(self) -> Floats:
+        """With the haircuts on pledged assets that are repaid."""
+        repaid: Floats = self.ladder.flows[:, self.factors.of_kind("pledge")].sum(axis=1)
+        return self._falling_due("inflow") + (repaid - self._falling_due("pledge"))
+
+    @lazy
+    def _sold(self) -> Sold:
+        """Cash and pledges come first, as they cost no capital."""
+        cash = (self.ladder.stocks @ self._rates("cash", "pledge"))[:, None] + self._received.cumsum(axis=1)
+        bonds = self.factors.of_kind("sell")
+        return sell(self.ladder.amounts[:, bonds], self._rates("sell")[bonds], cash, self.outflows.cumsum(axis=1))
+
+    @lazy
     def inflows(self) -> Floats:
-        return self._falling_due("inflow")
+        """An asset that is repaid brings in its haircut, as the rest of it is among the liquid assets already."""
+        return self._received + self._sold.regained
 
     @lazy
     def outflows(self) -> Floats:
@@ -53,10 +67,8 @@ class CashFlow:
 
     @lazy
     def amounts(self) -> pd.DataFrame:
-        """At each bank's worst bucket. Cash and pledges come first, as they cost no capital."""
-        needed = np.maximum(-self.gaps.min(axis=1), 0)
-        to_sell = lacking(needed, self.ladder.stocks @ self._rates("cash", "pledge"))
-        raised, loss = sell(self.ladder.stocks, self._rates("sell"), to_sell)
+        """At each bank's worst bucket."""
+        needed, (raised, loss, _) = np.maximum(-self.gaps.min(axis=1), 0), self._sold
         columns = {"liquid_assets": self.capacity, "net_outflow": needed, "shortfall": self.shortfalls.max(axis=1)}
         return pd.DataFrame(columns | {"raised_by_sales": raised, "sale_loss": loss}, self.ladder.banks)
 

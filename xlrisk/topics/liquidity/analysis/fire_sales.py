@@ -28,7 +28,7 @@ class Holdings:
         self._bonds = read_bonds(register, self._markets, markets.source)
         self.loan_loss = register.figure("loan_loss", AMOUNT, 0.0)
         self._others = read_other_assets(register, self._bonds, self.loan_loss)
-        self._capital = register.figure(register.first_of("cet1", "tier1", "capital")) - self.loan_loss
+        self._capital = register.narrowest_capital() - self.loan_loss
         self._cash_needed = register.figure("cash_needed", AMOUNT, 0.0)
 
     def sell(self, max_leverage: float, kappa: float, run: pd.DataFrame | None = None) -> Sales:

@@ -40,10 +40,17 @@ class Ratios:
     def _held(self, currency: str | None) -> tuple[pd.Index, Floats]:
         """The banks, and their amounts by item."""
         rows = self.positions if currency is None else self.positions[self.positions["currency"] == currency]
-        at, banks = pd.factorize(rows["bank"])
+        banks = pd.Index(self.positions["bank"].unique())
+        banks = banks[banks.isin(rows["bank"])]
+        at = banks.get_indexer(pd.Index(rows["bank"]))
         amounts = np.zeros((len(banks), len(self.factors.items)))
         np.add.at(amounts, (at, rows["item"].to_numpy()), rows["amount"])
-        return pd.Index(banks), amounts
+        return banks, amounts
+
+    def holders(self, currency: str) -> pd.Index:
+        """The banks that have more than zeros in it."""
+        banks, amounts = self._held(currency)
+        return banks[amounts.sum(axis=1) > 0]
 
     def _weighted(self, amounts: Floats, scenario: str) -> list[Floats]:
         factors = self.factors

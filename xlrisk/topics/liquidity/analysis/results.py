@@ -1,17 +1,21 @@
 """Every test that the exercise's sheets allow."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from typing import Self
 
 import pandas as pd
 
 from xlrisk.errors import MissingDataError, listing, warn
+from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.leftovers import example_figures, is_example
 from xlrisk.exercises.spec import Inputs, bank_column
 from xlrisk.functions.given import GivenTables
 from xlrisk.lazy import lazy
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.table import EmptyTableError
+from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, tables_of
+from xlrisk.topics.banks.analysis.screening import Screen
 from xlrisk.topics.banks.example import DESCRIPTION, NAMES
 from xlrisk.topics.liquidity import example
 from xlrisk.topics.liquidity.analysis.cash_flow import CashFlow, after_losses
@@ -26,39 +30,43 @@ from xlrisk.topics.liquidity.inputs.ladder import read_ladder
 from xlrisk.topics.liquidity.inputs.register import Register
 
 
-def _leftovers(inputs: Inputs) -> dict[str, str] | None:
+def _leftovers(tables: Mapping[str, Grid]) -> dict[str, str] | None:
     """The tables that still hold the template's example beside real banks, each with the reason.
 
     None if no bank is real.
     """
     fictional = {}
-    for table in (table for table in BY_BANK if table in inputs.tables):
+    for table in (table for table in BY_BANK if table in tables):
         with suppress(EmptyTableError):
-            fictional[table] = is_example(bank_column(inputs.tables[table]), NAMES, inputs.tables[table].source)
+            fictional[table] = is_example(bank_column(tables[table]), NAMES, tables[table].source)
     if all(fictional.values()):
         return None
-    places = {table: inputs.tables[table].source for table, is_left in fictional.items() if is_left}
-    for table in (table for table in ("markets", "curve") if table in inputs.tables):
-        if place := example_figures(inputs.tables[table], example.tables()[SHEETS[table][0]]):
+    places = {table: tables[table].source for table, is_left in fictional.items() if is_left}
+    for table in (table for table in ("markets", "curve") if table in tables):
+        if place := example_figures(tables[table], example.tables()[SHEETS[table][0]]):
             places[table] = place
     return {table: f"{place} still holds the fictional example's figures" for table, place in places.items()}
+
+
+def _assumptions(inputs: Inputs) -> LiquidityAssumptions:
+    return assumptions_of(inputs, LiquidityAssumptions, gdp="gdp", minimum_car="minimum")
 
 
 class Results(GivenTables):
     """A test that has not been run is None or empty. Those in dictionaries are by scenario."""
 
     def __init__(self, inputs: Inputs) -> None:
-        found = _leftovers(inputs)
+        tables = tables_of(inputs)
+        found = _leftovers(tables)
         left = found or {}
-        super().__init__(
-            {name: it for name, it in inputs.tables.items() if name not in left}, {**inputs.lacking, **left}
-        )
-        self.assumptions = LiquidityAssumptions.read(inputs.tables.get("assumptions"))
+        super().__init__({name: it for name, it in tables.items() if name not in left}, {**inputs.lacking, **left})
+        self.assumptions = _assumptions(inputs)
         self.gdp = self.assumptions.gdp
         unchanged = [name for name in ("unit", "gdp") if getattr(self.assumptions, name) == DESCRIPTION[name]]
         if unchanged and found is not None:
             unused = " Its GDP is not used." * ("gdp" in unchanged)
-            warn(f"{self.table('assumptions').source} still has the fictional example's {listing(unchanged)}.{unused}")
+            place = self.assumptions.place(unchanged[0])
+            warn(f"{place}: the assumptions still have the fictional example's {listing(unchanged)}.{unused}")
             self.gdp = None if unused else self.gdp
         self.lcr: Ratios | None = None
         self.nsfr: Ratios | None = None
@@ -68,6 +76,8 @@ class Results(GivenTables):
         self.capital: dict[str, pd.DataFrame] = {}
         self.rate_risk: RateRisk | None = None
         self.tier1: pd.Series | None = None
+        self.minimums = pd.Series(dtype=float)
+        self.not_run: dict[str, str] = {}
 
     def _optional(self, name: str) -> Grid | None:
         return self._tables.get(name)
@@ -119,6 +129,7 @@ class Results(GivenTables):
                 causes.append(self._banks().figure("loan_loss").rename("loan_loss"))
             losses = pd.concat(causes, axis=1, join="inner")
             self.capital[name] = after_losses(self._banks().solvency(list(losses.index)), losses)
+        self.minimums = self._banks().minimums(self.assumptions.minimum_car)
 
     def _rate_risk(self) -> None:
         given, flows, curve = self.assumptions, self.table("cash_flows"), self.table("curve")
@@ -128,7 +139,7 @@ class Results(GivenTables):
     def _tier1(self) -> None:
         if self.rate_risk is None:
             raise MissingDataError("It needs the test of interest rate risk")
-        self.tier1 = self._banks().figure("tier1")
+        self.tier1 = self._banks().tier("tier1")
 
     def tests(self) -> Iterator[tuple[str, Callable[[], object]]]:
         """In the order in which they must be run."""
@@ -141,17 +152,17 @@ class Results(GivenTables):
         yield "Interest rate risk", self._rate_risk
         yield "Outlier test", self._tier1
 
-    def run(self) -> dict[str, str]:
-        """Returns the tests that lack data, each with the reason."""
-        tests, not_run = dict(self.tests()), {}
+    def run(self) -> Self:
+        """`not_run` gets the tests that lack data, each with the reason."""
+        tests, _ = dict(self.tests()), self.groups
         for name, test in tests.items():
             try:
                 test()
             except MissingDataError as error:
-                not_run[name] = " ".join(str(error).splitlines())
-        if len(not_run) == len(tests):
-            raise MissingDataError("\n".join(f"{name}: {reason}" for name, reason in not_run.items()))
-        return not_run
+                self.not_run[name] = " ".join(str(error).splitlines())
+        if len(self.not_run) == len(tests):
+            raise MissingDataError("\n".join(f"{name}: {reason}" for name, reason in self.not_run.items()))
+        return self
 
     @property
     def banks(self) -> set[str]:
@@ -161,3 +172,26 @@ class Results(GivenTables):
         frames += [] if self.withdrawal is None else [self.withdrawal]
         frames += [self.rate_risk.banks(None, 0)] if self.rate_risk else []
         return {bank for frame in frames for bank in frame.index[:-1]}
+
+
+def readings(inputs: Inputs) -> Readings:
+    """The tests take no longer than reading their tables."""
+    results = Results(inputs)
+    yield from ((name.lower(), test) for name, test in results.tests())
+    _ = results.groups
+
+
+def register_of(inputs: Inputs) -> Grid | None:
+    """The table of banks that is in use, if any."""
+    tables = tables_of(inputs)
+    return tables["banks"] if banks_in(tables.get("banks")) and "banks" not in (_leftovers(tables) or {}) else None
+
+
+def _every_bank(inputs: Inputs) -> list[str]:
+    """A name that the register lacks may be a misspelling, and is no bank to leave out."""
+    tables = tables_of(inputs)
+    lists = (banks_in(tables.get(name)) for name in BY_BANK if name not in (_leftovers(tables) or {}))
+    return banks_in(register_of(inputs)) or [bank for banks in lists for bank in banks]
+
+
+SCREEN = Screen(readings, _every_bank, lambda inputs: _assumptions(inputs).leave_out_bad_banks)

@@ -27,7 +27,7 @@ def _irrbb(
     register = None if banks is None else Register(banks)
     risk = rate_risk_of(cash_flows, curve, (parallel_bp, short_bp, long_bp), shocks, edition, floor, register)
     tables: dict[str, pd.DataFrame] = {
-        "banks": by_bank(risk.banks(None if register is None else register.figure("tier1"), outlier_share)),
+        "banks": by_bank(risk.banks(None if register is None else register.tier("tier1"), outlier_share)),
         "currencies": risk.currencies.reset_index(),
         "shocks": risk.sizes,
     }

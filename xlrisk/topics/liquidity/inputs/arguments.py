@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from xlrisk.exercises.assumptions import Titled, assume, assume_as
+from xlrisk.exercises.assumptions import assume, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.cells import Cell
 from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.values import SHARE, TEXT, Choice, Number
-from xlrisk.topics.banks.inputs.assumptions import BankAssumptions
+from xlrisk.topics.banks.inputs.arguments import HURDLE
+from xlrisk.topics.banks.inputs.assumptions import BankAssumptions, Screenable
 from xlrisk.topics.liquidity.inputs.standards import EDITIONS
 
 
@@ -40,14 +41,16 @@ FLOOR = Argument("floor", "The lowest that a shock can take a rate, if there is 
 OUTLIER = Argument("outlier_share", "A bank is an outlier if it can lose more than this share of Tier 1.", SHARE, 0.15)
 
 
-class LiquidityAssumptions(Titled):
+class LiquidityAssumptions(Screenable):
     gdp: float | None = assume_as(GDP)
     minimum_lcr: float = assume_as(MINIMUM, help="The lowest liquidity coverage ratio allowed.")
     minimum_nsfr: float = assume_as(MINIMUM, help="The lowest net stable funding ratio allowed.")
     ladder_days: int = assume_as(DAYS)
     depositor_count: int = assume_as(COUNT)
     available: float = assume_as(AVAILABLE, help="The share of liquid assets that can pay the largest depositors.")
-    minimum_car: float = assume("The minimum capital adequacy ratio (CAR).", Number(0, 0.99, fraction=True), 0.08)
+    minimum_car: float = assume(
+        "The minimum capital adequacy ratio (CAR), for banks that have none of their own.", HURDLE, 0.08
+    )
     max_leverage: float = assume_as(MAX_LEVERAGE)
     kappa: float = assume_as(KAPPA)
     parallel_bp: float | None = assume_as(PARALLEL)

@@ -1,6 +1,8 @@
 """Contractual flows by time bucket, and the stocks that have no maturity."""
 
 import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +21,12 @@ from xlrisk.topics.liquidity.inputs.register import Register
 
 _FLOWS = ("outflow", "inflow")
 _DAYS_A_MONTH, _LEEWAY = 30, 3  # four weeks may be followed by "1-3m"
+# Basel's own wording, such as "O/N < tCF ≤ 1M" and "tCF > 20Y", and its plain spelling
+_RESPELT = (
+    (r"^t[ _]?(?:cf)? ?(?=[<>≤])", ""),
+    (r"^(?:(?:over|>) ?)?(?:o/?n|overnight)\b(?=.*\d)", "1d"),
+    (r"(?<=[a-z\d]) ?(?:< ?t[ _]?(?:cf)? ?)?(?:≤|<=|,? (?:and )?up to) ?(?=\d)", "-"),
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -44,7 +52,12 @@ class TimeBucket:
             return STOCK
         if word_key(text) in ("overnight", "on"):
             return Span(1, 1, text)
-        start, end = (round(_DAYS_A_MONTH * months, 6) for months in Bucket().parse(text, mark))
+        plain = text.casefold()
+        for pattern, spelling in _RESPELT:
+            plain = re.sub(pattern, spelling, plain)
+        start, end = math.inf, math.inf
+        with suppress(ValueError):
+            start, end = (round(_DAYS_A_MONTH * months, 6) for months in Bucket().parse(plain, mark))
         if word_key(text) == "gap" or math.isinf(start) or start > end:
             raise ValueError(f'"{text}" is not a time bucket such as 0-3m, 3-12m or over 1y')
         return Span(end, start, text)
@@ -63,13 +76,22 @@ class _ItemAndBucket:
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
-    """flows: by bank, item and bucket, up to the horizon. stocks: by bank and item, whatever the maturity."""
+    """amounts: by bank, item and bucket, and then all that does not fall due within the horizon."""
 
     banks: list[str]
     buckets: list[str]
     ends: Floats
-    flows: Floats
-    stocks: Floats
+    amounts: Floats
+
+    @property
+    def flows(self) -> Floats:
+        return self.amounts[:, :, :-1]
+
+    @property
+    def stocks(self) -> Floats:
+        """By bank and item, whatever the maturity."""
+        stocks: Floats = self.amounts.sum(axis=2)
+        return stocks
 
 
 def _entries(table: Table, factors: Factors, register: Register | None) -> pd.DataFrame:
@@ -120,20 +142,21 @@ def _within(spans: list[Span], days: int, source: str) -> list[Span]:
     return within
 
 
-def _warn_of_maturing(table: Table, entries: pd.DataFrame, factors: Factors, horizon: float) -> None:
-    """A bucket may say when an asset matures, or when it can be sold. Only the user knows which."""
-    is_due = np.array([0 < span.end <= horizon for span in entries["span"]]) & (entries["amount"] > 0)
-    if len(due := entries[is_due & factors.of_kind("pledge", "sell")[entries["item"]]]):
+def _warn_of_maturing(table: Table, entries: pd.DataFrame, factors: Factors, first: float) -> None:
+    """The first bucket may be meant to say that an asset can be sold at once, and not that it matures."""
+    held = entries[(entries["amount"] > 0) & factors.of_kind("pledge", "sell")[entries["item"]]]
+    is_due = pd.Series([0 < span.end <= first for span in held["span"]], held.index, dtype=bool)
+    if len(due := held[is_due.groupby([held["bank"], held["item"]]).transform("all")]):
         place = table.grid.place(table.rows[due["entry"].iloc[0]], due["column"].iloc[0])
         items = listing(factors.items[at] for at in due["item"].unique())
         warn(
-            f"{place}: amounts of {items} are raised at once, after their haircut, whatever their bucket. Enter what "
-            "is repaid in full within the test as an inflow instead."
+            f"{place}: all of {items} is in the first bucket, so it is taken to be repaid in full by then. Enter under "
+            "stock what does not mature, and can only be sold or pledged."
         )
 
 
 def read_ladder(grid: Grid, factors: Factors, register: Register | None, days: int, currency: str | None) -> Ladder:
-    """A flow without a maturity falls due in the first bucket."""
+    """A flow without a maturity falls due in the first bucket, and an asset without one never does."""
     with Table(grid, "bank") as table:
         entries = _entries(table, factors, register)
         is_flow = factors.of_kind(*_FLOWS)[entries["item"]]
@@ -145,9 +168,11 @@ def read_ladder(grid: Grid, factors: Factors, register: Register | None, days: i
         chosen = match_name(currency, "a currency of the ladder", list(entries["currency"].unique()), grid.source)
         entries = entries[entries["currency"] == chosen]
     spans = _within(spans, days, grid.source)
-    _warn_of_maturing(table, entries, factors, spans[-1].end)
+    _warn_of_maturing(table, entries, factors, spans[0].end)
     at, banks = pd.factorize(entries["bank"])
     ends, items = np.array([span.end for span in spans]), entries["item"].to_numpy()
     amounts = np.zeros((len(banks), len(factors.items), len(spans) + 1))
-    np.add.at(amounts, (at, items, np.searchsorted(ends, [it.end for it in entries["span"]])), entries["amount"])
-    return Ladder(list(banks), [span.label for span in spans], ends, amounts[:, :, :-1], amounts.sum(axis=2))
+    due = np.array([it.end for it in entries["span"]], dtype=np.float64)
+    due[(due == 0) & ~factors.of_kind(*_FLOWS)[items]] = np.inf
+    np.add.at(amounts, (at, items, np.searchsorted(ends, due)), entries["amount"])
+    return Ladder(list(banks), [span.label for span in spans], ends, amounts)

@@ -8,7 +8,7 @@ from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import SIGNED_AMOUNT, Number
-from xlrisk.topics.banks.inputs.capital import read_capital, read_stand_ins
+from xlrisk.topics.banks.inputs.capital import read_capital, read_hurdles, read_stand_ins, read_tier
 from xlrisk.topics.banks.inputs.register import read_groups
 
 
@@ -37,6 +37,24 @@ class Register:
                 return pd.Series(otherwise, self.names)
             table.require(name)
             return pd.Series(table.numbers(name, kind), self.names)
+
+    def tier(self, name: str) -> pd.Series:
+        """tier1 or cet1, from its amount or else its ratio."""
+        if self.has(name) or not self.has(f"{name}_ratio"):
+            return self.figure(name)
+        with Table(self.grid, "bank") as table:
+            return pd.Series(read_tier(table, name, read_capital(table)[1]), self.names)
+
+    def narrowest_capital(self) -> pd.Series:
+        tier = next((name for name in ("cet1", "tier1") if self.has(name) or self.has(f"{name}_ratio")), None)
+        if tier:
+            return self.tier(tier)
+        return self.solvency(self.names)["capital"] if self.has("car", "rwa") else self.figure("capital")
+
+    def minimums(self, otherwise: float) -> pd.Series:
+        """The CAR that each bank must have."""
+        with Table(self.grid, "bank") as table:
+            return pd.Series(read_hurdles(table).get("minimum", otherwise), self.names).fillna(otherwise)
 
     def solvency(self, banks: Sequence[str]) -> pd.DataFrame:
         """capital and rwa, as reported."""

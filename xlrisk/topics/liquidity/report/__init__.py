@@ -3,7 +3,8 @@
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
-from xlrisk.topics.liquidity.analysis.results import Results
+from xlrisk.topics.banks.analysis import left_out
+from xlrisk.topics.liquidity.analysis.results import SCREEN, Results, register_of
 from xlrisk.topics.liquidity.report import capital, cash_flow, rate_risk, ratios
 from xlrisk.topics.liquidity.report.matrix import matrix
 from xlrisk.topics.liquidity.report.parts import Writing, factors_used, needs_table
@@ -15,9 +16,12 @@ _METHOD = (
 
 
 def build(inputs: Inputs) -> Report:
-    results = Results(inputs)
-    not_run = results.run()
-    writing = Writing(results, Draft("Liquidity", inputs.title, results.assumptions, len(results.banks), not_run))
+    results, bad_banks = SCREEN.run(lambda usable: Results(usable).run(), inputs)
+    writing = Writing(
+        results, Draft("Liquidity", inputs.title, results.assumptions, len(results.banks), results.not_run)
+    )
+    if bad_banks:
+        writing.findings.append(left_out.finding(register_of(inputs), bad_banks, "Liquidity notes"))
     for found in filter(None, (results.lcr, results.nsfr)):
         ratios.add(writing, found)
     for add in (cash_flow.add, cash_flow.add_depositors, capital.add, rate_risk.add):

@@ -12,8 +12,8 @@ from xlrisk.topics.liquidity.report.parts import Figures, Writing, bank_table, s
 
 _CAUSES = {"sale_loss": "Sold below book", "price_loss": "Fall in prices", "loan_loss": "On loans"}
 _METHOD = (
-    "Cost to capital: a bank uses cash and pledges first, and then sells, at the best prices first. It loses the "
-    "haircut on what it sells. Risk-weighted assets stay as they are, and no tax is saved."
+    "Cost to capital: a bank uses cash and pledges first, and then sells what matures last, at the best prices "
+    "first. It loses the haircut on what it sells. Risk-weighted assets stay as they are, and no tax is saved."
 )
 _FIRE_SALES = (
     "Fire sales: each bank sells the same share of all its bonds, enough to raise its cash and to keep within "
@@ -22,8 +22,14 @@ _FIRE_SALES = (
 )
 
 
-def _below(frame: pd.DataFrame, minimum: float) -> pd.Series:
-    return frame["car"] < minimum - 1e-12
+def _below(writing: Writing, frame: pd.DataFrame) -> pd.Series:
+    minimums = writing.results.minimums.reindex(frame.index, fill_value=writing.results.assumptions.minimum_car)
+    return frame["car"] < minimums - 1e-12
+
+
+def _minimum(writing: Writing) -> str:
+    usual = writing.results.assumptions.minimum_car
+    return percent(usual) if (writing.results.minimums == usual).all() else "the required level"
 
 
 def _is_telling(writing: Writing, scenario: str) -> bool:
@@ -34,17 +40,17 @@ def _is_telling(writing: Writing, scenario: str) -> bool:
 
 
 def _system(writing: Writing, causes: list[str]) -> Table:
-    frames, minimum = writing.results.capital, writing.results.assumptions.minimum_car
+    frames = writing.results.capital
     columns = [Column("Scenario"), *(Column(_CAUSES[cause], Format.AMOUNT, "Loss") for cause in causes)]
     columns += [Column(header, Format.FINE_PERCENT, "CAR") for header in ("Before", "After")]
-    columns.append(Column(f"Banks below {percent(minimum)}", Format.COUNT))
+    columns.append(Column(f"Banks below {_minimum(writing)}", Format.COUNT))
     telling = [*range(1, len(causes) + 1), len(causes) + 2]
     rows = [
         Row(
             [
                 scenario_name(name),
                 *frame[[*causes, "car_before", "car"]].iloc[-1],
-                int(_below(frame, minimum)[:-1].sum()),
+                int(_below(writing, frame)[:-1].sum()),
             ],
             private=telling if _is_telling(writing, name) else (),
         )
@@ -55,11 +61,11 @@ def _system(writing: Writing, causes: list[str]) -> Table:
 
 
 def _banks(writing: Writing, scenario: str, causes: list[str]) -> Table:
-    frame, minimum = writing.results.capital[scenario], writing.results.assumptions.minimum_car
+    frame = writing.results.capital[scenario]
     columns: list[Figures] = [(Column(_CAUSES[cause], Format.AMOUNT, "Loss"), frame[cause]) for cause in causes]
     columns.append((Column("Before", Format.PERCENT, "CAR"), frame["car_before"]))
-    columns.append((Column("After", Format.PERCENT, "CAR"), frame["car"], _below(frame, minimum)))
-    return bank_table(columns, f"By bank: {scenario_name(scenario)}", [f"Bold on red: below {percent(minimum)}."])
+    columns.append((Column("After", Format.PERCENT, "CAR"), frame["car"], _below(writing, frame)))
+    return bank_table(columns, f"By bank: {scenario_name(scenario)}", [f"Bold on red: below {_minimum(writing)}."])
 
 
 def _markets(writing: Writing) -> list[Block]:
@@ -81,11 +87,11 @@ def add(writing: Writing) -> None:
         worst = min(frames, key=lambda name: frames[name]["car"].iloc[-1])
         frame, causes = frames[worst], [cause for cause in _CAUSES if cause in frames[worst]]
         blocks = [_system(writing, causes), *(_banks(writing, name, causes) for name in frames)]
-        below, loss = int(_below(frame, results.assumptions.minimum_car)[:-1].sum()), frame[causes].iloc[-1].sum()
+        below, loss = int(_below(writing, frame)[:-1].sum()), frame[causes].iloc[-1].sum()
         start = f'In the scenario "{scenario_name(worst)}", selling bonds' + ", with the loan losses," * (
             "loan_loss" in causes
         )
-        end = f"leaves {counted(below, 'bank')} below a CAR of {percent(results.assumptions.minimum_car)}."
+        end = f"leaves {counted(below, 'bank')} with a CAR below {_minimum(writing)}."
         cost = (
             f"costs {amount(loss, results.assumptions.unit)} of capital, takes the system's CAR from "
             f"{frame['car_before'][SYSTEM]:.1%} to {frame['car'][SYSTEM]:.1%}, and"

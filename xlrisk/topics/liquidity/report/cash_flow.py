@@ -25,7 +25,8 @@ from xlrisk.topics.liquidity.report.parts import (
 _METHOD = (
     "Cash-flow test: the factors say how much of each amount that falls due is paid out or received, and how much of "
     "each sight deposit and undrawn line goes each business day. A bank is short when its cumulative net outflow, at "
-    "the end of a bucket, is more than all that it can raise from cash, pledges and sales."
+    "the end of a bucket, is more than all that it can raise from cash, pledges and sales. An asset that "
+    "matures unsold is repaid in full, and its haircut then counts as an inflow."
 )
 
 

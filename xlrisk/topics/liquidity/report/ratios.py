@@ -69,8 +69,9 @@ def _currencies(writing: Writing, found: Ratios) -> list[Block]:
     needs, banks, columns = [], found.banks().index, list[Figures]()
     for currency in found.currencies:
         own = {scenario: each[currency] for scenario, each in frames.items()}
+        holders = found.holders(currency)
         needs += [
-            Need(f"{currency}: {scenario_name(key)}", it[column], it["shortfall"][:-1]) for key, it in own.items()
+            Need(f"{currency}: {scenario_name(key)}", it[column], it["shortfall"][holders]) for key, it in own.items()
         ]
         own = {scenario: frame.reindex(banks) for scenario, frame in own.items()}
         columns.append((Column("Share", Format.PERCENT, currency), own[BASE]["share"]))

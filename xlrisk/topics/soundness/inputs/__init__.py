@@ -1,8 +1,9 @@
 """The tables and settings of the soundness indicators, the rating and the credit gap."""
 
-from xlrisk.exercises.assumptions import Titled, assume_as
+from xlrisk.exercises.assumptions import assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.values import Choice, Number
+from xlrisk.topics.banks.inputs.assumptions import Screenable
 
 SHEETS = {
     "banks": ("Soundness data",),
@@ -21,6 +22,6 @@ WRITTEN_AS = Argument(
 )
 
 
-class SoundnessAssumptions(Titled):
+class SoundnessAssumptions(Screenable):
     smoothing: float = assume_as(SMOOTHING)
     written_as: str = assume_as(WRITTEN_AS)

@@ -1,5 +1,6 @@
 """Banks' accounts at one date or several, with whatever fields they have."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,13 +8,14 @@ import pandas as pd
 
 from xlrisk.errors import warn
 from xlrisk.models.arrays import Floats, named, ratio
+from xlrisk.models.sensitivity.classes import STANDARD
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.periods import label, read_periods
 from xlrisk.tables.prefixed import prefixed_columns
 from xlrisk.tables.table import Table
 from xlrisk.tables.totals import warn_of_subtotals
 from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, Number, is_missing
-from xlrisk.topics.banks.inputs.classes import FIVE_CLASSES, STAGES
+from xlrisk.topics.banks.inputs.classes import FIVE_CLASSES, STAGES, read_classes, read_rates
 from xlrisk.topics.banks.inputs.register import AGREEMENT, read_groups
 from xlrisk.topics.soundness.inputs.indicators import FLOWS, INDICATORS, SECTOR_FIELDS, SIGNED, SUMS
 
@@ -28,6 +30,8 @@ _USUAL_MOST = {"roa": 0.25, "roe": 1.5} | dict.fromkeys(("coverage", "lcr", "nsf
 # A ratio and one of its amounts give the other: the field, the ratio, the amount, and whether to divide that by it
 _FROM_RATIOS = (
     ("rwa", "car", "capital", True),
+    ("capital", "car", "rwa", False),
+    ("tier1", "tier1_ratio", "rwa", False),
     ("npl", "npl_ratio", "loans", False),
     ("provisions", "coverage", "npl", False),
 )
@@ -119,17 +123,38 @@ def _check(table: Table, accounts: Accounts) -> None:
         warn_of_subtotals(accounts.source, names, *sizes)
 
 
-def read_accounts(grid: Grid) -> Accounts:
+def _loan_classes(table: Table, rates: Grid | None) -> tuple[Sequence[str], Sequence[str]]:
+    """All, and the non-performing. Of the standard five those are the IMF's, unless `rates` says which."""
+    listed = [name for name in read_rates(rates) if name != "npl" and table.has(name)] if rates else []
+    if rates and listed and (set(listed) - set(FIVE_CLASSES) or Table(rates, "class").has("npl")):
+        classes = read_classes(rates, table.grid)[1]
+        if table.has(*(names := classes.names[:-1])):
+            return names, [name for name in names if name in classes.non_performing]
+        if classes.names != STANDARD.names:
+            return (), ()
+    usual = next((names for names in (FIVE_CLASSES, STAGES) if table.has(*names)), ())
+    return usual, usual[2:]
+
+
+def _read_classes(table: Table, accounts: Accounts, rates: Grid | None) -> None:
+    """For the loans and the NPLs, where they are not given."""
+    stated = {"loans": table.has("loans"), "npl": table.has("npl") or table.has("npl_ratio")}
+    if all(stated.values()):
+        return
+    every, bad = _loan_classes(table, rates)
+    classes = {name: _column(table, name, AMOUNT, accounts.rows["date"]) for name in every}
+    for name, parts in (("loans", every), ("npl", bad)):
+        if parts and not stated[name]:
+            accounts.derive(name, " + ".join(parts), np.sum([classes[part] for part in parts], axis=0))
+
+
+def read_accounts(grid: Grid, rates: Grid | None) -> Accounts:
     with Table(grid, "bank") as table:
         rows, dates, is_yearly = _rows(table)
         accounts = Accounts(grid.source, rows, dates)
         for name in filter(table.has, _FIELDS):
             accounts.amounts[name] = _column(table, name, SIGNED_AMOUNT if name in SIGNED else AMOUNT, rows["date"])
-        if names := next((names for names in (FIVE_CLASSES, STAGES) if table.has(*names)), None):
-            classes = {name: _column(table, name, AMOUNT, rows["date"]) for name in names}
-            for name, parts in (("loans", names), ("npl", names[2:])):
-                if name not in accounts.amounts:
-                    accounts.derive(name, " + ".join(parts), np.sum([classes[part] for part in parts], axis=0))
+        _read_classes(table, accounts, rates)
         if len(sectors := prefixed_columns(table, "sector")) > 3:
             accounts.sectors = np.column_stack([table.numbers(at, AMOUNT, is_missing) for at in sectors.values()])
         flows = [name for name in FLOWS if name in accounts.amounts]

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Self
 
 import pandas as pd
 
 from xlrisk.errors import MissingDataError, warn
 from xlrisk.exercises.draft import Draft
+from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.leftovers import example_figures, is_example
 from xlrisk.exercises.spec import Inputs, bank_column
 from xlrisk.functions.given import GivenTables
 from xlrisk.report.content import Block, Report, Sheet
 from xlrisk.tables.table import EmptyTableError
+from xlrisk.topics.banks.analysis import left_out
+from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, tables_of
+from xlrisk.topics.banks.analysis.screening import Screen
 from xlrisk.topics.banks.example import NAMES
 from xlrisk.topics.soundness import example
 from xlrisk.topics.soundness.analysis import CreditGap, Indicators, credit_gap, ratings
@@ -25,16 +30,17 @@ class Results(GivenTables):
     """A part that has not been run is None."""
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(inputs.tables, inputs.lacking)
-        self.assumptions = SoundnessAssumptions.read(inputs.tables.get("assumptions"))
+        super().__init__(tables := tables_of(inputs), inputs.lacking)
+        self.assumptions = assumptions_of(inputs, SoundnessAssumptions)
+        self.not_run: dict[str, str] = {}
         self.indicators: Indicators | None = None
         self.rated: tuple[pd.DataFrame, list[Rule]] | None = None
         self.gap: CreditGap | None = None
         self._fictional: dict[str, bool] = {}
-        if banks := inputs.tables.get("banks"):
+        if banks := tables.get("banks"):
             with suppress(EmptyTableError):
                 self._fictional["banks"] = is_example(bank_column(banks), NAMES, banks.source)
-        if (series := inputs.tables.get("series")) and len(series.filled) > 4:
+        if (series := tables.get("series")) and len(series.filled) > 4:
             self._fictional["series"] = bool(example_figures(series, example.tables()["Credit to GDP"]))
 
     def _refuse_leftover(self, table: str) -> None:
@@ -43,7 +49,7 @@ class Results(GivenTables):
 
     def _indicators(self) -> None:
         self._refuse_leftover("banks")
-        self.indicators = Indicators(read_accounts(self.table("banks")))
+        self.indicators = Indicators(read_accounts(self.table("banks"), self._tables.get("rates")))
 
     def _rating(self) -> None:
         rules = read_thresholds(grid := self.table("thresholds"))
@@ -62,20 +68,38 @@ class Results(GivenTables):
         yield "Early-warning rating", self._rating
         yield "Credit gap", self._gap
 
+    def run(self) -> Self:
+        for name, part in self.parts():
+            try:
+                part()
+            except MissingDataError as error:
+                self.not_run[name] = " ".join(str(error).splitlines())
+        return self
+
+
+def readings(inputs: Inputs) -> Readings:
+    """The results take no longer than reading their tables."""
+    yield from ((name.lower(), part) for name, part in Results(inputs).parts())
+
+
+SCREEN = Screen(
+    readings,
+    lambda inputs: banks_in(tables_of(inputs).get("banks")),
+    lambda inputs: assumptions_of(inputs, SoundnessAssumptions).leave_out_bad_banks,
+)
+
 
 def build(inputs: Inputs) -> Report:
-    results, not_run = Results(inputs), {}
-    for name, part in results.parts():
-        try:
-            part()
-        except MissingDataError as error:
-            not_run[name] = " ".join(str(error).splitlines())
+    results, bad_banks = SCREEN.run(lambda usable: Results(usable).run(), inputs)
+    not_run = results.not_run
     found, gap = results.indicators, results.gap
     if not (found or gap):
         raise MissingDataError("\n".join(f"{name}: {reason}" for name, reason in not_run.items()))
     banks = int((found.banks["date"] == found.dates[-1]).sum()) if found else 0
     draft = Draft("Soundness", inputs.title, results.assumptions, banks, not_run)
     findings, overview, sheets, method = list[str](), list[Block](), list[Sheet](), list[str]()
+    if bad_banks:
+        findings.append(left_out.finding(tables_of(inputs)["banks"], bad_banks, "Soundness notes"))
     if found:
         findings += indicators.findings(found)
         overview.append(indicators.by_group(found))

@@ -60,7 +60,10 @@ def by_group(found: Indicators) -> Table:
     values, counts = _at(found, found.dates[-1])
     groups, rows, behind = list(values.index[1:]), list[Row](), list[str]()
     for section, names in _sections(found):
-        rows += [Row([section], "section"), *(Row([_label(name), *values[name]]) for name in names)]
+        rows.append(Row([section], "section"))
+        for name in names:
+            few = [at for at, group in enumerate(values.index, 1) if found.is_telling(name, group, found.dates[-1])]
+            rows.append(Row([_label(name), *values[name]], private=few))
         behind += ["banks", *names]
     rows.append(Row(["Number of banks", *counts["banks"].tolist()], "total", format=Format.COUNT))
     sizes = counts[[*behind, "banks"]]
@@ -70,6 +73,7 @@ def by_group(found: Indicators) -> Table:
         *(Column(it, Format.PERCENT, peers=it) for it in groups),
     ]
     notes = [f"Data for {found.dates[-1]}."] * bool(found.dates[-1]) + [_NOTE, *_gaps_note(counts[:1])]
+    notes += [f"Here NPLs are {origin}."] if (origin := found.accounts.origins.get("npl")) else []
     public = Public(sizes.iloc[0].tolist(), {name: sizes.iloc[at].tolist() for at, name in enumerate(groups, 1)})
     return Table(columns, rows, "Financial soundness indicators", [" ".join(notes)], public)
 
@@ -81,7 +85,11 @@ def _over_time(found: Indicators, group: str, dates: Sequence[str]) -> Table:
     for section, names in _sections(found):
         rows.append(Row([section], "section"))
         for name in names:
-            few = [at for at, count in enumerate(counts[name], 1) if are_few(count)]
+            few = [
+                at
+                for at, date in enumerate(dates, 1)
+                if are_few(counts[name][group, date]) or found.is_telling(name, group, date)
+            ]
             rows.append(Row([_label(name), *values[name]], private=few))
     rows.append(Row(["Number of banks", *counts["banks"].tolist()], "total", format=Format.COUNT))
     columns = [Column("Indicator"), *(Column(date, Format.PERCENT) for date in dates)]
@@ -131,7 +139,7 @@ def findings(found: Indicators) -> list[str]:
     core = sum(INDICATORS[name].is_core for name in found.fractions)
     whole = counted(sum(each.is_core for each in INDICATORS.values()), "core indicator")
     text = f"{start}{listing(_HEADLINE[name].format(f'{values[name]:.1%}') for name in known)}."
-    is_public = all(counts[name] >= FEWEST for name in known)
+    is_public = all(counts[name] >= FEWEST and not found.is_telling(name, SYSTEM, found.dates[-1]) for name in known)
     headline = [PublicText(text) if is_public else text] if known else []
     return [*headline, PublicText(f"The data gives {core} of the IMF's {whole}.")]
 

@@ -1,18 +1,17 @@
-"""The stress test's input as a banking system; each reading of it; and leaving out banks whose rows are bad."""
+"""The stress test's input as a banking system, and each reading of it."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from xlrisk.errors import BadRowsError, InputError, MissingDataError, collect_warnings, listing, warn
-from xlrisk.exercises.findings import Readings, examine
-from xlrisk.exercises.spec import Inputs
+from xlrisk.errors import BadRowsError, InputError, MissingDataError
+from xlrisk.exercises.findings import Readings
+from xlrisk.exercises.spec import Inputs, bank_column
 from xlrisk.models.sensitivity.classes import STANDARD
-from xlrisk.tables.cells import Grid, name_key, without_mark
-from xlrisk.tables.table import Table
+from xlrisk.tables.cells import Grid
+from xlrisk.topics.banks.analysis.screening import Screen, without
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.classes import read_classes
 from xlrisk.topics.banks.inputs.history import read_history
@@ -30,8 +29,6 @@ from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
 from xlrisk.topics.solvency.analysis import results as solvency
 from xlrisk.topics.stress_test.analysis import leftovers
 from xlrisk.topics.stress_test.inputs import StressTestAssumptions
-
-_FEW = 0.1  # of the banks, rounded up
 
 
 def _assumptions(inputs: Inputs) -> StressTestAssumptions:
@@ -86,7 +83,7 @@ def readings(inputs: Inputs) -> Readings:
     try:
         _ = system.has_capital
     except BadRowsError as error:
-        system, given = open_system(_without(inputs, error.banks))
+        system, given = open_system(without(inputs, error.banks))
     names = system.names
     if system.has_capital:
         yield "loans", lambda: system.banks.loans
@@ -104,41 +101,8 @@ def readings(inputs: Inputs) -> Readings:
     yield from solvency.readings(system)
 
 
-def _key(bank: str) -> str:
-    return name_key(without_mark(bank))
-
-
-def _without(inputs: Inputs, banks: list[str]) -> Inputs:
-    keys = frozenset(map(_key, banks))
-    return replace(
-        inputs, tables={name: replace(grid, without=grid.without | keys) for name, grid in inputs.tables.items()}
-    )
-
-
-def without_bad_banks(inputs: Inputs, error: BadRowsError) -> tuple[Inputs, list[str]]:
-    """The input without the banks that have a bad row in any table, and their names. That takes a request."""
-    table = Table(inputs.tables["banks"], "bank")
-    known = {_key(name): name for name in table.texts("bank") if name}
-    most, bad, reasons = math.ceil(_FEW * len(known)), dict[str, str](), list[str]()
-    while len(bad) <= most:
-        with collect_warnings():
-            found = examine(readings(_without(inputs, list(bad))))
-        more = {key: known[key] for key in map(_key, found.bad_banks) if key in known and key not in bad}
-        if not more:
-            break
-        bad, reasons = bad | more, reasons + found.problems
-    is_wanted = _assumptions(inputs).leave_out_bad_banks
-    if is_wanted and len(bad) > most:
-        raise InputError(
-            f"{error}\nMore than {most:,} of the {len(known):,} banks have bad rows: too many to leave out."
-        )
-    if not is_wanted and 0 < len(bad) <= most and not found.problems and len(known) * _FEW >= 1:
-        raise InputError(
-            f"{error}\nTo go on without {listing(bad.values())}, set the assumption leave_out_bad_banks to yes, or "
-            "add --leave-out-bad-banks."
-        )
-    if not is_wanted or not bad:
-        raise error
-    for reason in dict.fromkeys(reasons):
-        warn(f"Left out: {reason}.")
-    return _without(inputs, list(bad)), list(bad.values())
+SCREEN = Screen(
+    readings,
+    lambda inputs: bank_column(inputs.tables["banks"]),
+    lambda inputs: _assumptions(inputs).leave_out_bad_banks,
+)

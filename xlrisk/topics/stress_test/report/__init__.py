@@ -1,13 +1,12 @@
 """The stress test's sheets, in their order."""
 
-from xlrisk.errors import BadRowsError
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
+from xlrisk.topics.banks.analysis.left_out import finding as left_out_finding
 from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets, satellite_sheets
 from xlrisk.topics.sensitivity.report import bank_sheets, starting_point, system_sheets
 from xlrisk.topics.solvency.report import sheets as solvency
-from xlrisk.topics.stress_test.analysis.left_out import finding as left_out_finding
-from xlrisk.topics.stress_test.analysis.readings import without_bad_banks
+from xlrisk.topics.stress_test.analysis.readings import SCREEN
 from xlrisk.topics.stress_test.analysis.results import calculate
 from xlrisk.topics.stress_test.report import notes, summary
 from xlrisk.topics.stress_test.report.figures import figures
@@ -15,17 +14,11 @@ from xlrisk.topics.stress_test.report.matrix import matrix
 
 
 def build(inputs: Inputs) -> Report:
-    left_out, every_bank = list[str](), inputs.tables["banks"]
-    try:
-        results = calculate(inputs)
-    except BadRowsError as error:
-        inputs.warnings.clear()  # they are about the banks that have gone, or will come again
-        inputs, left_out = without_bad_banks(inputs, error)
-        results = calculate(inputs)
-        results.left_out = len(left_out)
+    results, left_out = SCREEN.run(calculate, inputs)
+    results.left_out = len(left_out)
     title, findings = results.assumptions.title or inputs.title, summary.findings(results)
     if left_out:
-        findings.insert(0, left_out_finding(every_bank, left_out))
+        findings.insert(0, left_out_finding(inputs.tables["banks"], left_out))
     # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
     sheets = [
         summary.sheet(results, title, findings, inputs.warnings),

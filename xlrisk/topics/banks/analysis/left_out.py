@@ -5,7 +5,7 @@ import numpy as np
 from xlrisk.errors import listing, warn
 from xlrisk.exercises.wording import counted
 from xlrisk.report.public import PublicText
-from xlrisk.tables.cells import Grid
+from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.table import Table
 
 _SIZES = {
@@ -22,7 +22,7 @@ _LARGE = 0.1
 def _shares(banks: Grid, left_out: list[str]) -> dict[str, float]:
     """Of each amount that any of them has. It is a lower bound where some of them lack it."""
     table = Table(banks, "bank")
-    is_out, shares = np.isin(table.texts("bank"), left_out), {}
+    is_out, shares = np.isin(list(map(name_key, table.texts("bank"))), list(map(name_key, left_out))), {}
     for name in filter(table.has, _SIZES):
         amounts = np.maximum(np.nan_to_num(table.figures(name)), 0.0)
         if amounts[is_out].any():
@@ -30,9 +30,9 @@ def _shares(banks: Grid, left_out: list[str]) -> dict[str, float]:
     return shares
 
 
-def finding(banks: Grid, left_out: list[str]) -> str:
+def finding(banks: Grid | None, left_out: list[str], notes: str = "Notes") -> str:
     """`banks` still has their rows. A large share is also a warning."""
-    shares, is_one = _shares(banks, left_out), len(left_out) == 1
+    shares, is_one = _shares(banks, left_out) if banks else {}, len(left_out) == 1
     held = listing((f"{share:.1%} of the {what}" for what, share in shares.items()), most=len(_SIZES))
     size = f"{'It holds' if is_one else 'They hold'} {held} that all banks report."
     size, caution = size if shares else "Their share of the system is not known.", ""
@@ -41,6 +41,6 @@ def finding(banks: Grid, left_out: list[str]) -> str:
         warn(f"A large part of the system is left out: {held}. Mend the rows of {listing(left_out)} and run again.")
     return PublicText(
         f"Left out, because their data is faulty: {listing(left_out, most=20)}. {size}{caution} No figure includes "
-        "them, or any loan to them. The sheet Notes has the faults.",
+        f"them, or any loan to them. The sheet {notes} has the faults.",
         f"The figures leave out {counted(len(left_out), 'bank')} with faulty data.{caution}",
     )
