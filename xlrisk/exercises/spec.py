@@ -108,5 +108,5 @@ class Exercise:
             except InputError as error:
                 problems = [*examine(self.readings(inputs)).problems, *str(error).splitlines()]
                 raise InputError("\n".join(dict.fromkeys(problems))) from error
-        given = [self.sheets[table][0] for table in inputs.tables if table != "assumptions"]
+        given = [self.sheets[table][0] for table in inputs.tables if table not in ("assumptions", *self.borrowed)]
         return replace(report, warnings=warnings, chapters=[chapter(self.title, report, given)])

@@ -43,6 +43,10 @@ def tables_of(inputs: Inputs) -> dict[str, Grid]:
     return own | {"banks": inputs.tables["register"]} if _borrows(inputs) else own
 
 
+def lacking_of(inputs: Inputs) -> dict[str, str]:
+    return {name: why + ", nor a sheet Banks" * (name == "banks") for name, why in inputs.lacking.items()}
+
+
 def assumptions_of(inputs: Inputs, kind: type[A], **names: str) -> A:
     """With Banks come the assumptions about it, for what the exercise's own sheet leaves at a default or the example's.
 

@@ -14,7 +14,7 @@ from xlrisk.functions.given import GivenTables
 from xlrisk.lazy import lazy
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.table import EmptyTableError
-from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, tables_of
+from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
 from xlrisk.topics.banks.example import DESCRIPTION, NAMES
 from xlrisk.topics.liquidity import example
@@ -59,7 +59,7 @@ class Results(GivenTables):
         tables = tables_of(inputs)
         found = _leftovers(tables)
         left = found or {}
-        super().__init__({name: it for name, it in tables.items() if name not in left}, {**inputs.lacking, **left})
+        super().__init__({name: it for name, it in tables.items() if name not in left}, {**lacking_of(inputs), **left})
         self.assumptions = _assumptions(inputs)
         self.gdp = self.assumptions.gdp
         unchanged = [name for name in ("unit", "gdp") if getattr(self.assumptions, name) == DESCRIPTION[name]]

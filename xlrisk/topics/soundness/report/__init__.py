@@ -15,7 +15,7 @@ from xlrisk.functions.given import GivenTables
 from xlrisk.report.content import Block, Report, Sheet
 from xlrisk.tables.table import EmptyTableError
 from xlrisk.topics.banks.analysis import left_out
-from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, tables_of
+from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
 from xlrisk.topics.banks.example import NAMES
 from xlrisk.topics.soundness import example
@@ -30,7 +30,7 @@ class Results(GivenTables):
     """A part that has not been run is None."""
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(tables := tables_of(inputs), inputs.lacking)
+        super().__init__(tables := tables_of(inputs), lacking_of(inputs))
         self.assumptions = assumptions_of(inputs, SoundnessAssumptions)
         self.not_run: dict[str, str] = {}
         self.indicators: Indicators | None = None
