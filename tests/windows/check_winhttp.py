@@ -38,7 +38,7 @@ def test_a_formula_and_a_run_reach_the_server_that_install_started():
     excel = host.Excel(template=True, add_in=False, server_home=home())
     assert excel.press("Check") == ""
     assert excel.sheet("Data check").value("A5") == "The data can be used."
-    excel.sheet("banks").set_value("B2", "Año Δ 中")
+    excel.sheet("banks").set_value("A2", "Año Δ 中")
     row = excel.enter("A1", "=XLR_CAR(banks!A1:R4)")[1]
     assert [row[0], row[4]] == exactly(["Año Δ 中", 110 / 990])
 
