@@ -180,6 +180,8 @@ def test_a_sale_to_raise_cash_costs_every_holder():
     found = fire_sales(banks)
     assert found.sold.tolist() == exactly([100, 0, 100])
     assert found.loss.tolist() == exactly([6, 9, 15])
+    by_book_too = banks.replace("\n", ",bonds_trading\n", 1).replace(",97", ",97,5").replace(",0\n", ",0,5\n")
+    assert fire_sales(by_book_too).loss.tolist() == exactly([6, 9, 15])
     with pytest.raises(InputError, match=r'cell D1.*"H" is not a market'):
         fire_sales(banks.replace("_G", "_H"))
     with pytest.raises(InputError, match="a day's volatility"):

@@ -50,7 +50,7 @@ class Ratios:
     def holders(self, currency: str) -> pd.Index:
         """The banks that have more than zeros in it."""
         banks, amounts = self._held(currency)
-        return banks[amounts.sum(axis=1) > 0]
+        return banks[np.flatnonzero(amounts.sum(axis=1))]
 
     def _weighted(self, amounts: Floats, scenario: str) -> list[Floats]:
         factors = self.factors

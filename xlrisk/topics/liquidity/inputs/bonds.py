@@ -9,6 +9,7 @@ from xlrisk.tables.prefixed import prefixed_columns
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE
 from xlrisk.topics.liquidity.inputs.register import Register
+from xlrisk.topics.solvency.inputs.business import BOND_CLASSES
 
 _MOST_VOLATILE = 0.05
 
@@ -30,7 +31,8 @@ def read_bonds(register: Register, markets: pd.DataFrame, source: str) -> pd.Dat
     known = {word_key(market): market for market in markets.index}
     bonds = pd.DataFrame(0.0, register.names, markets.index)
     with Table(register.grid, "bank") as table:
-        if not (columns := prefixed_columns(table, "bonds")):
+        books = {table.column(name) for name in BOND_CLASSES if table.has_header(name)}  # by book, and not by issuer
+        if not (columns := {name: at for name, at in prefixed_columns(table, "bonds").items() if at not in books}):
             raise MissingDataError(f'{table.grid.source} has no column such as "bonds_{markets.index[0]}"')
         for issuer, column in columns.items():
             if word_key(issuer) in known:
