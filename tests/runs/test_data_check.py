@@ -102,3 +102,32 @@ def test_a_fault_that_is_not_one_banks_is_never_left_out(tmp_path, monkeypatch, 
     edit(*fault)
     with pytest.raises(InputError, match=f"{fault[0]}.csv, line"):
         run_all(read_sheets(tmp_path), leave_out_bad_banks=True)
+
+
+BOOKS = "date,A,B\n2023-03-31,900,500\n2023-06-30,910,505\n"
+CDS = "date,A,B\n2023-06-29,120,90\n2023-06-30,125,95\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "runs"),
+    [
+        ({"banks": "bank,loans\nA,1\nB,2\n"}, False),
+        ({"banks": "bank,capital,deposits\nA,1,9\nB,2,8\n"}, False),
+        ({"banks": "bank,capital,total_assets\nA,1,9\nB,2,8\n"}, True),
+        ({"banks": "bank,deposits,liquid_assets\nA,9,1\nB,8,2\n"}, True),
+        ({"cds": CDS, "liabilities": BOOKS}, False),
+        ({"cds": CDS, "banks": "bank,capital,rwa\nA,1,9\nB,2,8\n"}, True),
+    ],
+)
+def test_check_passes_just_what_gives_a_report(tmp_path, files, runs):
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    found = check(read_sheets(tmp_path))
+    assert found.verdict.startswith("The data can be used") == runs
+    if runs:
+        assert run_all(read_sheets(tmp_path)).sheets
+        assert ("will not be run" in " ".join(found.warnings)) == ("cds" in files)
+    else:
+        assert found.problems[0].startswith("No test can be run")
+        with pytest.raises(InputError):
+            run_all(read_sheets(tmp_path))

@@ -137,3 +137,17 @@ def test_a_loan_class_without_a_rate_is_among_the_figures_not_used(files):
         '  Not used: "watch" in column E, total 125',
         '  Not used: "Staff" in column K, total 13',
     ]
+
+
+@pytest.mark.parametrize(
+    ("title", "unit"),
+    [
+        ("Cifras en miles de pesos al 30/06/2024", "en miles de pesos"),
+        ("Balances in USD million at 30 June", "in USD million"),
+        ("Saldos en miles de millones de pesos a junio", "en miles de millones de pesos"),
+        ("Banks in Millbrook", "not stated"),
+    ],
+)
+def test_a_unit_in_the_middle_of_a_title(files, title, unit):
+    Path("banks.csv").write_text(f"{title}\nbank,capital,rwa\nAsh,120,1000\nElm,80,700\n")
+    assert f'  capital: "capital" in column B, unit {unit}, total 200' in command("check", "banks.csv")[1]

@@ -159,3 +159,23 @@ def test_ukraines_workbook_goes_through_a_draft_to_a_report_without_rwa(shared):
     assert report.value("xlr.data_read.fields_read.total_assets.total") == pytest.approx(3_397_457_855.52, abs=0.005)
     assert report.value("xlr.summary.subtitle").count("60 banks") == 1
     assert any("rwa" in line for line in report.not_run)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Loans (net)", "Net loans and advances", "Cartera neta", "Crédits nets à la clientèle", "Crédito líquido"],
+)
+def test_net_loans_are_said_to_be_so_and_get_their_provisions_back(header):
+    Path("return.csv").write_text(f"Bank,{header},Provisions\nB1,865,-35\nB2,391,-9\n", "utf-8")
+    assert "says net" in " ".join(command("draft", "return.csv")[1])
+    confirm()
+    assert made() == [["bank", "loans", "provisions"], ["B1", 900, 35], ["B2", 400, 9]]
+
+
+def test_a_gross_figure_comes_before_a_net_one_and_a_whole_before_its_part():
+    header = "Bank,Loans (net),Loans (gross),NPLs (net),NPLs (gross),RWA (credit),RWA (total),Minimum CAR\n"
+    Path("return.csv").write_text(header + "Ash,865,900,5,40,700,960,10.5\nElm,391,400,21,30,450,500,12\n")
+    command("draft", "return.csv")
+    confirm()
+    assert made()[0] == ["bank", "rwa", "minimum", "loans", "npl"]
+    assert made()[1:] == exactly([["Ash", 960, 0.105, 900, 40], ["Elm", 500, 0.12, 400, 30]])

@@ -53,6 +53,7 @@ class Exercise:
     example: the input sheets of a fictional system. `quick` has the assumptions that make it run soonest.
     screened: the input less the banks with bad rows, if the exercise can leave such banks out.
     borrowed: like `sheets`, for those of another exercise, which it reads if they are there and never asks for.
+    enough: sets of readings, of which one must be sound for any test to run. Without it, any one reading will do.
     """
 
     name: str
@@ -68,9 +69,13 @@ class Exercise:
     template: Template | None = None
     screened: Callable[[Inputs], Inputs] | None = None
     borrowed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    enough: tuple[set[str], ...] = ()
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
+
+    def can_run(self, sound: Collection[str]) -> bool:
+        return any(each.issubset(sound) for each in self.enough) if self.enough else bool(sound)
 
     def _absence(self, *tables: str) -> str:
         names = [self.sheets[table][0] for table in tables]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
-from xlrisk.errors import collect_warnings
+from xlrisk.errors import collect_warnings, warn
 from xlrisk.exercises.findings import THE_REST, Findings, examine
+from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.runs import data_read
@@ -48,19 +49,38 @@ class DataCheck:
         return Report("Data check", [Sheet("Data check", "Data check", subtitle, blocks)])
 
 
+def _why_nothing_runs(exercise: Exercise, found: Findings) -> list[str]:
+    if THE_REST in found.lacking:
+        return [found.lacking.pop(THE_REST)]
+    if exercise.can_run(found.sound):
+        return []
+    if not exercise.enough:
+        return list(found.lacking.values())
+    reasons = (why for what, why in found.lacking.items() if any(what in each for each in exercise.enough))
+    return [f"No test can be run: {' | '.join(dict.fromkeys(reasons))}"]
+
+
 def check(sheets: Sheets, leave_out_bad_banks: bool = False) -> DataCheck:
-    result, whole = DataCheck(), Findings()
+    """As in a run, an exercise that lacks data is a problem only if no other can be run."""
+    result, whole, stopped = DataCheck(), Findings(), dict[str, list[str]]()
     with collect_warnings() as result.warnings:
         with whole.noting("The mapping"):
             sheets = with_mapping(sheets)
         wanted = [exercise for exercise in EXERCISES.values() if exercise.is_wanted(sheets)]
         with data_read.watching(sheets) as watch:
-            for exercise in [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]:
+            tried = [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]
+            for exercise in tried:
                 found = examine(exercise.readings_of(watch.sheets, leave_out_bad_banks))
-                fatal = [found.lacking.pop(THE_REST)] if THE_REST in found.lacking else []
-                whole.problems += found.problems or fatal or ([] if found.sound else list(found.lacking.values()))
+                whole.problems += found.problems
+                if not found.problems and (reasons := _why_nothing_runs(exercise, found)):
+                    stopped[exercise.title] = reasons
                 result.sound += [f"{exercise.title}: {', '.join(found.sound)}."] * bool(found.sound)
                 result.lacking |= {f"{exercise.title}: {what}": why for what, why in found.lacking.items()}
+        if len(stopped) == len(tried):
+            whole.problems += [reason for reasons in stopped.values() for reason in reasons]
+        else:
+            for title, reasons in stopped.items():
+                warn(f"{title} will not be run. {' | '.join(reasons)}")
         with whole.noting("The full assessment"):
             ASSESSMENT.prepare(sheets)
     result.problems = list(dict.fromkeys(whole.problems))

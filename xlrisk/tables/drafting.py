@@ -72,10 +72,10 @@ def _large_enough(guesses: Sequence[Guess]) -> list[Guess]:
     return [each for each in guesses if abs(math.fsum(each.figures)) >= least.get(each.rule.field, 0.0)]
 
 
-def _likeliest_first(guesses: Sequence[Guess]) -> list[Guess]:
+def _likeliest_first(guesses: Sequence[Guess], entry: Entry) -> list[Guess]:
     """A header that most banks leave empty comes last."""
     most = max(sum(map(bool, guess.figures)) for guess in guesses)
-    return sorted(guesses, key=lambda guess: (2 * sum(map(bool, guess.figures)) < most, guess.rank))
+    return sorted(guesses, key=lambda it: (2 * sum(map(bool, it.figures)) < most, entry.is_wrong(it.text), it.rank))
 
 
 def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
@@ -83,7 +83,7 @@ def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
     fields = {guess.rule.field for guess in guesses}
     known = {name: entries().get(name, Entry(())) for name in (*entries(), *sorted(fields)) if name in fields}
     ranked = {
-        name: _likeliest_first([guess for guess in guesses if guess.rule.field == name])
+        name: _likeliest_first([guess for guess in guesses if guess.rule.field == name], entry)
         for name, entry in known.items()
         if entry.instead_of not in fields
     }
@@ -92,9 +92,13 @@ def _field_rules(surveys: Sequence[Survey]) -> Iterator[tuple[Rule, str]]:
         others = [f'"{each.text}"' + f" on {each.rule.sheet}" * (each.rule.sheet != best.rule.sheet) for each in rivals]
         rule, notes = _scaled(best, power)
         notes += [f'This is "{best.text}".'] * (not any(map(str.isalpha, rule.label)))
-        notes += [f"Check that {known[name].check}."] * bool(known[name].check)
+        entry, is_wrong = known[name], known[name].is_wrong(best.text)
+        notes += [entry.if_wrong] if is_wrong else [f"Check that {entry.check}."] * bool(entry.check)
         notes += [f"Also possible: {listing(dict.fromkeys(others), 3)}."] * bool(others)
         yield rule, " ".join(notes)
+        if is_wrong and entry.add_back in ranked:
+            note = f"This adds the {entry.add_back} back. Check that the row above is net of just these."
+            yield replace(_scaled(ranked[entry.add_back][0], power)[0], field=name), note
 
 
 def _subtotals(names: Sequence[str]) -> Iterator[tuple[Rule, str]]:

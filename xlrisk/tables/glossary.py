@@ -24,12 +24,21 @@ _NAMES = re.compile(
 
 @dataclass(frozen=True)
 class Entry:
-    """`words` are patterns, the likeliest first. A ratio is needed only `instead_of` an amount that is absent."""
+    """`words` are patterns, the likeliest first. A ratio is needed only `instead_of` an amount that is absent.
+
+    A header with the `wrong` words, in brackets too, is a last resort, and `if_wrong` says why. `add_back` mends it.
+    """
 
     words: Sequence[str]
     check: str = ""
     least: float = 0.0
     instead_of: str = ""
+    wrong: str = ""
+    if_wrong: str = ""
+    add_back: str = ""
+
+    def is_wrong(self, header: str) -> bool:
+        return bool(self.wrong and re.search(rf"\b(?:{self.wrong})\b", unaccented(header)))
 
 
 @cache

@@ -53,9 +53,9 @@ def drafted_rule(sheet: str, field: str, label: str, where: Where = ()) -> Rule:
     return Rule(f'The draft\'s row "{field}"', BANKS, field, sheet, label, 1.0, where, "")
 
 
-def _is_word(grid: Grid, row: int, column: int) -> bool:
+def _is_word(grid: Grid, row: int, column: int, letters: int = 2) -> bool:
     cell = grid.cell(row, column)
-    return isinstance(cell, str) and sum(map(str.isalpha, cell)) > 1 and not readings(cell)
+    return isinstance(cell, str) and sum(map(str.isalpha, cell)) >= letters and not readings(cell)
 
 
 def _figures(grid: Grid, row: int) -> list[int]:
@@ -63,21 +63,22 @@ def _figures(grid: Grid, row: int) -> list[int]:
     return [at for at, cell in cells if isinstance(cell, int | float) or (isinstance(cell, str) and readings(cell))]
 
 
-def _anchor_label(grid: Grid) -> str | None:
+def _anchor_label(grid: Grid, letters: int) -> str | None:
     """The header over the names of banks, or over the labels of rows. None if there is no table of figures."""
     top = list(islice(grid.filled, _SEARCHED))
     data = [
         row
         for row in top[1:]
         if (figures := _figures(grid, row))
-        and any(_is_word(grid, row, at) for at in grid.filled[row] if at < figures[-1])
+        and any(_is_word(grid, row, at, letters) for at in grid.filled[row] if at < figures[-1])
         and not counts([grid.text(row, at) for at in figures])
         and not (len(figures) > 1 and all(heads_a_date(grid.cell(row, at)) for at in figures))
     ]
     widest = max((len(grid.filled[row]) for row in data), default=0)
     if not (data := [row for row in data if 2 * len(grid.filled[row]) >= widest]):
         return None
-    words = {at: {grid.text(row, at) for row in data if _is_word(grid, row, at)} for at in range(min(widest + 3, 12))}
+    columns = range(min(widest + 3, 12))
+    words = {at: {grid.text(row, at) for row in data if _is_word(grid, row, at, letters)} for at in columns}
     above = [row for row in top if row < data[0] and len(grid.filled[row]) > 1][::-1]
     named = [(row, at) for row in above for at in words if words[at] and heads_names(grid.text(row, at))]
     if named:
@@ -153,7 +154,8 @@ def _guess(source: Return, rule: Rule, rank: int, text: str) -> Iterator[Guess]:
 
 def survey(sheet: str, grid: Grid) -> Survey | None:
     """The reading of a sheet under which most of its headers are known."""
-    if (label := _anchor_label(grid)) is None:
+    labels = (_anchor_label(grid, letters) for letters in (2, 1))  # banks may go by codes such as B1
+    if (label := next((each for each in labels if each is not None), None)) is None:
         return None
     anchor = drafted_rule(sheet, BANK, label)
     heading = Heading(grid, BANK, corner=find_corner(grid, anchor))

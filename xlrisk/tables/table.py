@@ -10,7 +10,7 @@ import numpy as np
 from xlrisk.errors import InputError, MissingDataError, listing, unknown, warn
 from xlrisk.lazy import lazy
 from xlrisk.limits import MOST_BANKS
-from xlrisk.models.arrays import Floats
+from xlrisk.models.arrays import ROUNDING, Floats
 from xlrisk.tables import totals
 from xlrisk.tables.cells import Cell, is_blank, name_key, without_mark
 from xlrisk.tables.frame import PROBLEMS_SHOWN, Frame
@@ -185,7 +185,7 @@ class Table(Frame):
             cell = self.heading.name(column) if row == self.header_row else self.grid.cell(row, column)
             return kind.parse(cell, self._marks.finder(column))
         except ValueError as error:
-            if isinstance(kind, Number) and kind == AMOUNT and self._is_dust(row, column):
+            if isinstance(kind, Number) and self._is_dust(row, column, kind):
                 return kind.parse(0.0, self._marks.finder(column))
             self._flag_cell(row, column, str(error))
             return None
@@ -246,10 +246,12 @@ class Table(Frame):
         """The numbers as written; any other cell is NaN, and no problem. By position, the column stays unused."""
         return self.body.figures(name if isinstance(name, int) else self.column(name))
 
-    def _is_dust(self, row: int, column: int) -> bool:
-        """Whether an amount is below zero by rounding alone, to judge by the other figures in its row."""
-        if not (below := -self.body.figure(row, column)) > 0:
+    def _is_dust(self, row: int, column: int, kind: Number) -> bool:
+        """Whether a share or an amount is below zero by rounding alone. An amount is judged by the rest of its row."""
+        if kind.low != 0 or not (below := -self.body.figure(row, column)) > 0:
             return False
+        if kind != AMOUNT:
+            return kind.fraction and below <= ROUNDING
         size = np.nanmax([abs(self.body.figure(row, other)) for other in self.grid.filled[row]])
         return bool(below <= max(min(1.0, 1e-5 * size), 1e-12 * size))
 

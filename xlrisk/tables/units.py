@@ -73,6 +73,8 @@ _CODES = frozenset(
         "mad inr pkr bdt lkr idr myr thb php vnd krw twd hkd sgd brl mxn ars clp cop pen sar aed qar kwd kzt xof xaf",
     )
 )
+_LONG_SCALES = "|".join(word for word in _SCALES if len(word) > 3)
+_IN_A_SCALE = re.compile(rf"\b(?:in|en|em) (?=(?:\S+ )?(?:{_LONG_SCALES})\b)", re.IGNORECASE)
 _SUFFIX = re.compile(r"(.+?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\]|[,/]\s*([^,/]*)|(%)|\s(in\s.*))", re.IGNORECASE)
 
 
@@ -127,10 +129,21 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
     return (name, unit) if unit and unit.power and unit.currency in _CODES else (header, None)
 
 
+def _in_a_sentence(text: str) -> Unit | None:
+    """As in 'Balances in thousands of pesos at 30 June'."""
+    for match in _IN_A_SCALE.finditer(text):
+        words = text[match.start() :].split()[:6]
+        for count in range(len(words), 1, -1):
+            unit = read_unit(" ".join(words[:count]).rstrip(".,;:)"))
+            if unit and unit.power and words[count - 1].casefold() not in _FILLERS:
+                return unit
+    return None
+
+
 def title_unit(grid: Grid, header_row: int) -> Unit | None:
     """The unit that the titles over a table give, if they give just one."""
     texts = (grid.text(row, at) for row, columns in grid.filled.items() if row < header_row for at in columns)
-    units = (read_unit(text) or split_unit(text)[1] for text in texts if len(text) > 5)
+    units = (read_unit(text) or split_unit(text)[1] or _in_a_sentence(text) for text in texts if len(text) > 5)
     found = {
         (unit.is_percent, unit.power): unit for unit in units if unit and (unit.is_percent or unit.power is not None)
     }
@@ -163,7 +176,8 @@ def stated_unit(grid: Grid) -> tuple[Unit, str] | None:
         for column in columns[:50]:
             text = grid.text(row, column)
             alone = read_unit(text) if len(text) > 5 else None
-            if (unit := alone or split_unit(text)[1]) and unit.power:
+            unit = alone or split_unit(text)[1] or (_in_a_sentence(text) if len(columns) == 1 else None)
+            if unit and unit.power:
                 return unit, grid.place(row, column)
     return None
 

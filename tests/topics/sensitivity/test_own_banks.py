@@ -186,3 +186,10 @@ def test_the_matrix_gives_the_hurdles_that_were_tested_and_any_stand_in():
     assert "provisions" not in " ".join(found.methods)
     found = matrix("bank,deposits,liquid_assets\nA,100,10\nB,200,50\n")
     assert list(found.hurdles) == ["In the deposit run, usable liquid assets must cover the withdrawals."]
+
+
+def test_rounding_dust_in_a_ratio_is_zero():
+    text = "bank,capital,rwa,loans,npl_ratio,provisions\nA,100,1000,900,-1e-12,0\n"
+    assert calculate("XLR_CAR", banks=write("banks.csv", text))["capital_loss"][0] == exactly(27)
+    with pytest.raises(InputError, match="npl_ratio"):
+        calculate("XLR_CAR", banks=write("banks.csv", text.replace("-1e-12", "-0.001")))

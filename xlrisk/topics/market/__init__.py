@@ -18,6 +18,7 @@ SYSTEMIC_RISK = Exercise(
     needs=("market_caps", "cds"),
     build=build,
     readings=readings,
+    enough=({"liabilities", "market caps"}, {"liabilities", "spreads", "returns"}),
     bank_lists=dict.fromkeys(("liabilities", "book_assets", "market_caps", "cds"), bank_columns),
     example=example.tables,
     quick={"paths": 100, "window": 12},

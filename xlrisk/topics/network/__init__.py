@@ -30,6 +30,7 @@ CASCADES = Exercise(
     needs=("banks",),
     build=_build,
     readings=_readings,
+    enough=({"network"},),
     bank_lists={"banks": bank_column},
     example=example.tables,
     quick={"paths": 2000},

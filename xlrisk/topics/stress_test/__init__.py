@@ -17,6 +17,7 @@ STRESS_TEST = Exercise(
     build=build,
     readings=readings,
     screened=SCREEN.screened,
+    enough=({"capital"}, {"equity to assets"}, {"liquidity"}, {"history"}),
     bank_lists={"banks": bank_column, "panel": panel_banks},
     example=example.tables,
     quick={"bootstrap_paths": 100},
