@@ -41,6 +41,8 @@ LAYOUTS = {
     "quantmod": "Index,Ash.Close,Ash.Volume,Oak.Close,Oak.Volume\n" + WITH_VOLUME,
     "CRSP": "PERMNO,date,TICKER,PRC,VOL\n1,20240115,Ash,10.5,7\n1,20240116,Ash,-11.25,7\n1,20240117,Ash,12.5,7\n"
     "2,20240115,Oak,20.5,7\n2,20240117,Oak,22.75,7\n",
+    "long, under any headers": "Emisora,Fecha de cierre,Precio\nAsh,15/01/2024,10.5\nAsh,16/01/2024,11.25\n"
+    "Ash,17/01/2024,12.5\nOak,15/01/2024,20.5\nOak,17/01/2024,22.75\n",
     "long, with fields": "date,lender,field,value\n2024-01-15,Ash,PX_LAST,10.5\n2024-01-15,Ash,PX_VOLUME,7\n"
     "2024-01-15,Oak,PX_LAST,20.5\n2024-01-16,Ash,PX_LAST,11.25\n2024-01-17,Ash,PX_LAST,12.5\n"
     "2024-01-17,Oak,PX_LAST,22.75\nSource: a vendor\n",

@@ -1,14 +1,14 @@
 """A row for each name and date, as CRSP, Compustat and databases give it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, pairwise
 
-from xlrisk.tables.cells import Grid, name_key, word_key
+from xlrisk.tables.cells import Grid, Position, name_key, word_key
 from xlrisk.tables.numbers import readings
 from xlrisk.tables.remarks import without_footnotes
 from xlrisk.tables.units import split_unit
 from xlrisk.tables.vendors.wide import Series, Stated, Wide, chosen, currency_of, joined
-from xlrisk.tables.vendors.words import CURRENCY, DATE_HEADERS, NAMES, is_not_quoted, may_be_a_day
+from xlrisk.tables.vendors.words import CURRENCY, DATE_HEADERS, NAMES, is_not_quoted, looks_like_a_day, may_be_a_day
 
 _SEARCHED = 20  # filled rows within which the header is expected
 _FIELD_HEADERS = ("field", "item", "datatype", "variable", "series")
@@ -23,21 +23,32 @@ def _has_numbers(grid: Grid, rows: Sequence[int], column: int) -> bool:
     return any(readings(grid.text(row, column)) for row in islice(cells, _SEARCHED))
 
 
+def _date_headers(grid: Grid) -> Iterator[Position]:
+    """By their words, and then by the date below, as under Fecha or Trade date."""
+    top = list(islice(grid.filled, _SEARCHED))
+    for row in (row for row in top if len(grid.filled[row]) > 2):
+        if (at := _first({at: word_key(grid.text(row, at)) for at in grid.filled[row]}, DATE_HEADERS)) is not None:
+            yield row, at
+    for row, below in pairwise(top):
+        columns = grid.filled[row]
+        if len(columns) > 2 and not any(looks_like_a_day(grid.cell(row, at)) for at in columns):
+            dated = [at for at in columns if looks_like_a_day(grid.cell(below, at))]
+            yield from ((row, at) for at in dated if len(dated) == 1)
+
+
 def from_long(grid: Grid, wanted: Sequence[str]) -> Wide | None:
     """None unless dates repeat, beside a column of names."""
-    for header in islice(grid.filled, _SEARCHED):
-        keys = {column: word_key(grid.text(header, column)) for column in grid.filled[header]}
-        if len(keys) > 2 and (dated := _first(keys, DATE_HEADERS)) is not None:
-            break
-    else:
+    if (found := next(_date_headers(grid), None)) is None:
         return None
+    header, dated = found
+    keys = {column: word_key(grid.text(header, column)) for column in grid.filled[header]}
     rows = [row for row in grid.filled if row > header]
     if not rows or not may_be_a_day(grid.cell(rows[0], dated)):
         return None
     if 1.2 * len({grid.cell(row, dated) for row in rows} - {None}) > sum(dated in grid.filled[row] for row in rows):
         return None
     rows = [row for row in without_footnotes(grid, rows) if grid.rows[row] != grid.rows[header]]
-    others = {column: key for column, key in keys.items() if key not in DATE_HEADERS}
+    others = {column: key for column, key in keys.items() if column != dated and key not in DATE_HEADERS}
     numeric = [column for column in others if _has_numbers(grid, rows, column)]
     words = {
         column: key
