@@ -124,6 +124,10 @@ def tables_of(report: Report) -> list[tuple[str, Table]]:
     ]
 
 
+def _texts(sheet: Sheet, kind: str) -> list[str]:
+    return [each.text for each in sheet.blocks if isinstance(each, Paragraph) and each.kind == kind]
+
+
 class Names:
     """`tables`, their `titles` in words, and `texts`, by their full names."""
 
@@ -131,7 +135,7 @@ class Names:
         self.texts: dict[str, str] = {}
         for sheet in report.sheets:
             stem = f"{PREFIX}.{slug(sheet.name)}"
-            findings = [each.text for each in sheet.blocks if isinstance(each, Paragraph) and each.kind == "finding"]
+            findings = _texts(sheet, "finding") or _texts(sheet, "alert")  # so that a warning takes no name away
             self.texts |= {f"{stem}.title": sheet.title, f"{stem}.subtitle": sheet.subtitle}
             self.texts |= {f"{stem}.text": " ".join(findings)} if findings else {}
         found = tables_of(report)
