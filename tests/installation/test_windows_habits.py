@@ -1,7 +1,6 @@
 """What Windows does differently. These run on Linux, where they imitate it, and in .ci/windows on Windows' Python."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,16 +9,16 @@ from types import SimpleNamespace
 import pytest
 import typer.core
 
-from tests.support import edit
+from tests.support import edit, write_system
 from xlrisk import cli
 from xlrisk.server.connection import Connection, connection_file, stop_server
 
 
-def test_brackets_in_a_name_are_no_pattern(folder, monkeypatch, capsys):
-    shutil.copytree(folder, folder.parent / "datos1")
+def test_brackets_in_a_name_are_no_pattern(tmp_path, monkeypatch, capsys):
+    write_system(tmp_path / "datos1")
+    monkeypatch.chdir(write_system(tmp_path / "datos[1]"))
     edit("banks", "\nA,", "\nMine,")
-    shutil.copytree(folder, folder.parent / "datos[1]")
-    monkeypatch.chdir(folder.parent)
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
     monkeypatch.setattr(sys, "argv", ["xlrisk", "check", "datos[1]"])
     with pytest.raises(SystemExit):
