@@ -7,6 +7,7 @@ import pytest
 from tests.support import calculate, exactly, write
 from xlrisk.errors import InputError
 from xlrisk.report.content import Paragraph, Table
+from xlrisk.report.public import public_wording
 from xlrisk.runs.data_check import check
 from xlrisk.runs.everything import run_all
 from xlrisk.tables.files import read_sheets
@@ -150,6 +151,7 @@ def test_the_report_holds_each_bank_to_its_own_hurdles():
     assert "minimum CAR 8% to 14%, CET1 ratio 7% and leverage ratio 5%" in sheets["Summary"].subtitle
     assert [each[2] for each in rows(sheets["Needs by bank"]).values()] == exactly([13.5, 13.5, 23.5, 0, 50.5])
     assert rows(sheets["Needs by bank"], 1)["D"][2] == exactly(18.5)
+    assert [each[-2] for each in rows(sheets["Distribution"]).values() if each][:3] == [0, 0, 3]
 
 
 @pytest.mark.parametrize(
@@ -193,3 +195,10 @@ def test_rounding_dust_in_a_ratio_is_zero():
     assert calculate("XLR_CAR", banks=write("banks.csv", text))["capital_loss"][0] == exactly(27)
     with pytest.raises(InputError, match="npl_ratio"):
         calculate("XLR_CAR", banks=write("banks.csv", text.replace("-1e-12", "-0.001")))
+
+
+@pytest.mark.parametrize(("bad", "is_given"), [(2, False), (3, True)])
+def test_a_publication_gives_the_left_out_share_unless_it_is_that_of_a_few(bad, is_given):
+    banks = "".join(f"B{at},100,{'' if at < bad else 800 + at}\n" for at in range(40))
+    found, _ = report(f"bank,capital,rwa\n{banks}", assumptions="assumption,value\nleave_out_bad_banks,yes\n")
+    assert (f"{bad / 40:.1%} of the capital" in public_wording(found.headline[0])) == is_given

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlrisk.errors import listing, warn
 from xlrisk.exercises.wording import counted
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import PublicText, are_few
 from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.table import Table
 
@@ -39,8 +39,9 @@ def finding(banks: Grid | None, left_out: list[str], notes: str = "Notes") -> st
     if max(shares.values(), default=0.0) >= _LARGE:
         caution = " The figures for the system therefore do not describe the whole system."
         warn(f"A large part of the system is left out: {held}. Mend the rows of {listing(left_out)} and run again.")
+    public_size = "" if are_few(len(left_out)) else f" {size}"
     return PublicText(
         f"Left out, because their data is faulty: {listing(left_out, most=20)}. {size}{caution} No figure includes "
         f"them, or any loan to them. The sheet {notes} has the faults.",
-        f"The figures leave out {counted(len(left_out), 'bank')} with faulty data.{caution}",
+        f"The figures leave out {counted(len(left_out), 'bank')} with faulty data.{public_size}{caution}",
     )

@@ -94,6 +94,8 @@ def distribution(results: SensitivityResults) -> Sheet:
     needs = range(first_need, len(columns) + 1)
     has_buffer = system.baseline.buffer_shortfall is not None
     columns += [Column("Banks in their buffer", Format.COUNT)] * has_buffer
+    has_own = not parts.has_one_hurdle(results)  # the bands then do not show who falls short
+    columns += [Column("Banks below their own minimum", Format.COUNT)] * has_own
 
     def figures(position: Position) -> tuple[list[Value], set[int]]:
         frame, need = (
@@ -106,9 +108,10 @@ def distribution(results: SensitivityResults) -> Sheet:
             need,
             *parts.of_gdp(results, need),
             *[int(position.is_in_buffer.sum())] * has_buffer,
+            *[int((position.shortfall > 0).sum())] * has_own,
         ], set()
 
-    target = f"a CAR of {percent(minimum)}" if parts.has_one_hurdle(results) else "all of its own minimums"
+    target = "all of its own minimums" if has_own else f"a CAR of {percent(minimum)}"
     note = f"The recapitalisation need brings every bank back to {target}; one bank's excess does not offset "
     note += "another's need." + " A bank in its buffer meets its minimums, and has no need." * has_buffer
     return Sheet(
