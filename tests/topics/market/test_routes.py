@@ -133,3 +133,17 @@ def test_the_pilots_returns_fit_its_failures():
     paths = Routes(split, Crisis(np.ones(30), np.zeros(30), 8.5)).paths(plan(64 * 200, 1, 200)[0])
     failed = paths.losses >= 0
     assert ((choice._returns(split, paths.common, paths.pds, failed) < split.points) == failed).all()
+
+
+def test_a_bank_that_hardly_ever_fails_in_a_crisis_has_an_honest_error_too():
+    """The last two banks gain when the others lose, and are too small for a crisis."""
+    pds, loadings = np.array([0.02, 0.01, 0.03, 0.005, 0.002, 0.001]), np.array([0.8, 0.7, 0.75, 0.8, -0.6, -0.7])
+    sizes = np.array([30, 25, 20, 28, 2, 3.0])
+    sets, chances = outcomes(pds, loadings)
+    exact = (chances * (sets @ sizes >= 0.15 * sizes.sum())) @ (sets * sizes)
+    with in_this_thread():
+        runs = [distress_premium(sizes, pds, 1, one_factor(loadings), 0.15, 10_000, seed) for seed in range(20)]
+    found = np.abs([(each.contributions.value - exact) / each.contributions.std_error for each in runs])
+    assert ((found < 2).mean(axis=0) >= 0.85).all()
+    assert found.max() < 4
+    assert all((each.contributions.std_error < 0.02 * each.dip.value).all() for each in runs)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel, hyp1f1, ndtri
+from scipy.special import exprel, hyp1f1, ndtr, ndtri
 
 from xlrisk.lazy import lazy
-from xlrisk.models.arrays import Flags, Floats, checked, length_of, positive
+from xlrisk.models.arrays import Flags, Floats, checked, length_of, positive, ratio
 from xlrisk.models.correlation import checked_correlation
 from xlrisk.models.joint_failures import distress_losses, failure_given_failure
 from xlrisk.simulation import DEFAULT_PATHS, DEFAULT_SEED, Estimate, Tally
@@ -40,12 +40,22 @@ class Premium:
         def share(mean: Mapping[str, Floats]) -> Floats:
             return np.asarray((members * mean["losses"]).sum(axis=-1) / mean["weight"])
 
-        return self.tally.estimate(share)
+        found = self.tally.estimate(share)
+        return Estimate(found.value, np.maximum(found.std_error, (members * self._unseen).max(axis=-1)))
+
+    @lazy
+    def _unseen(self) -> Floats:
+        """What one more crisis with a bank in it would add, within its expected loss. Paths on which a bank hardly
+        ever fails do not show this in their spread."""
+        chance, sums = self.distress_probability, self.tally.sums
+        one_crisis = np.nan_to_num(ratio(chance.std_error**2, chance.value))
+        room = ndtr(self.points) * self.mean_losses - sums["losses"].sum(axis=0) / sums["weight"].sum()
+        return np.minimum(one_crisis * self.mean_losses, room)
 
     @lazy
     def contributions(self) -> Estimate:
         """Equation 2, as E[Lᵢ × 1(distress)], so that they add up to `dip`."""
-        return self.tally.estimate(lambda mean: mean["losses"] / mean["weight"])
+        return self.of(np.eye(len(self.points), dtype=np.bool_))
 
     @lazy
     def dip(self) -> Estimate:
