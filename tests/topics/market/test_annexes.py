@@ -12,6 +12,8 @@ from xlrisk.models.lehar.backtest import failure_rates, outcomes
 from xlrisk.models.market import History
 from xlrisk.tables.files import as_sheets
 from xlrisk.topics.market import SYSTEMIC_RISK, example
+from xlrisk.topics.market.inputs import SHEETS
+from xlrisk.topics.market.template import TEMPLATE
 
 QUARTERS = pd.date_range("2023-09-30", "2025-12-31", freq="QE").strftime("%Y-%m-%d")
 TRAITS = pd.MultiIndex.from_product([example.NAMES, QUARTERS], names=["bank", "date"]).to_frame(False)
@@ -148,3 +150,11 @@ def test_failures_are_those_after_the_date_and_blank_beyond_the_record(report):
 def test_a_bad_cell_is_named(sheet, row, message):
     with pytest.raises(InputError, match=message):
         SYSTEMIC_RISK.run(as_sheets(TABLES | {sheet: [*TABLES[sheet], row]}))
+
+
+def test_the_template_has_every_optional_sheet_and_its_blank_ones_count_as_absent():
+    names = {sheet.name for sheet in TEMPLATE.sheets}
+    assert {each[0] for each in SHEETS.values()} - names == {"Returns", "Liabilities"}  # these stand for others
+    quick = {name: TABLES[name] for name in ("Market caps", "Book assets", "Book equity", "Market assumptions")}
+    plain, blank = (SYSTEMIC_RISK.run(as_sheets(quick | more)) for more in ({}, example.blanks()))
+    assert (blank.headline, blank.warnings, blank.not_run) == (plain.headline, plain.warnings, plain.not_run)
