@@ -7,8 +7,12 @@ from scipy import stats
 
 from tests.market_support import result
 from tests.support import SYSTEM, reference
+from tests.topics.network.test_network_reports import tables_on
+from xlrisk.catalogue import EXERCISES
 from xlrisk.errors import InputError
 from xlrisk.models.creditrisk import Portfolio, loss_distribution
+from xlrisk.tables.files import as_sheets
+from xlrisk.topics.stress_test import example
 
 NAME = "XLR_GRANULARITY"
 
@@ -97,3 +101,27 @@ def test_doubts():
 def test_bad_loans(loans, message):
     with pytest.raises(InputError, match=message):
         result(NAME, loans=loans, banks=SYSTEM["banks"])
+
+
+def stress_report(**changes):
+    tables = example.tables()
+    return EXERCISES["stress-test"].run(as_sheets({name: tables[name] for name in ("Banks", "Loans")} | changes))
+
+
+def test_the_report_has_the_functions_figures_at_its_own_lgd():
+    tables = example.tables()
+    loans = [row for row in tables["Loans"] if row[0] != tables["Banks"][2][0]]
+    report = stress_report(Loans=loans, Assumptions=[["assumption", "value"], ["loan_lgd", 0.6]])
+    shown, top = tables_on(report, "Concentration")
+    found = result(NAME, loans=loans, banks=tables["Banks"], lgd=0.6).drop(columns=["hhi", "k"])
+    assert list(shown) == list(found.index)
+    assert np.array(list(shown.values()), float) == pytest.approx(found.to_numpy(float), nan_ok=True)
+    assert list(top) == list(found["adjustment_to_capital"][:-1].dropna().sort_values(ascending=False).index)
+    assert not any("provisioning rate as their PD" in line for line in report.warnings)
+
+
+def test_loans_that_the_annex_cannot_use_stop_nothing_else():
+    header, *loans = example.tables()["Loans"]
+    report = stress_report(Loans=[[*header, "factor_weight"], *([*row, "high"] for row in loans)])
+    [line] = [line for line in report.not_run if line.startswith("Concentration: ")]
+    assert "Loans!E2" in line

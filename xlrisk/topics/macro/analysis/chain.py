@@ -7,19 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from xlrisk.errors import MissingDataError, listing, warn
+from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, warn
 from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats
 from xlrisk.models.costress import ConditionalVar, CoStress
 from xlrisk.models.costress.indicator import OWN
+from xlrisk.models.creditrisk.granularity import Granularity
 from xlrisk.models.macro import Book, MacroStress, macro_stress
 from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.table import Table
 from xlrisk.topics.banks.analysis.results import SCENARIO, BankResults
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.panel import CREDIT_GROWTH, History, read_panel
+from xlrisk.topics.macro.analysis.concentration import concentration
 from xlrisk.topics.macro.analysis.costress import run_conditional_var, run_costress, run_lines
 from xlrisk.topics.macro.analysis.losses import baseline_name, books, loan_counts
 from xlrisk.topics.macro.analysis.models import Satellites
@@ -30,6 +32,7 @@ from xlrisk.topics.macro.inputs.satellites import read_macro_scenarios
 
 SATELLITES, MACRO_SCENARIOS = "Satellite models", "Macro scenarios"
 COSTRESS, CONDITIONAL_VAR = "CoStress", "Conditional VaR"
+CONCENTRATION = "Concentration"
 
 
 class MacroChain:
@@ -49,6 +52,7 @@ class MacroChain:
         self.coefficients: pd.DataFrame | None = None
         self.lines: tuple[str, Floats, pd.DataFrame] | None = None
         self.conditional: tuple[ConditionalVar, Floats] | None = None
+        self.concentration: tuple[pd.DataFrame, list[str]] | None = None
 
     def _macro_table(self) -> Grid | None:
         """The panel may hold the macro variables itself."""
@@ -126,6 +130,19 @@ class MacroChain:
         settings = given.macro_level, given.expense_ratio, system.rules, charged
         self.projection, self.stress = projection, macro_stress(system.banks, self._books, outlooks, priced, *settings)
 
+    def _measure_concentration(self) -> None:
+        """Only an annex shows it, so its warnings stay there, and a fault in its data stops nothing else."""
+        system = self._system
+        banks, loans = system.banks, system.table("loans")
+        try:
+            with collect_warnings() as caveats:
+                self.concentration = (
+                    concentration(Granularity(), system, loans, banks, self._given.loan_lgd)[0],
+                    caveats,
+                )
+        except InputError as error:
+            raise MissingDataError(str(error).rstrip(".")) from error
+
     @property
     def p_values(self) -> dict[str, float]:
         """Of each bank's own coefficient in its CoStress regression."""
@@ -157,6 +174,8 @@ class MacroChain:
         with attempt(CONDITIONAL_VAR):
             data = self._spillovers, self._history, self._system.banks, self._books
             self.conditional = run_conditional_var(*data, given.conditional_level, given.conditional_banks)
+        with attempt(CONCENTRATION):
+            self._measure_concentration()
 
 
 @dataclass(kw_only=True)

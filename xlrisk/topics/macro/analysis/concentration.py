@@ -7,7 +7,11 @@ from xlrisk.errors import InputError, listing, warn
 from xlrisk.models.arrays import SYSTEM, Floats, ratio
 from xlrisk.models.creditrisk.granularity import Granularity
 from xlrisk.models.sensitivity import Banks
+from xlrisk.tables.cells import Grid
+from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.register import AGREEMENT
+from xlrisk.topics.macro.inputs.borrowers import read_borrowers
+from xlrisk.topics.macro.inputs.ratings import read_ratings
 
 _FEWEST = 20  # equal borrowers, under which a first-order adjustment is rough
 _AMOUNTS = ["exposure", "listed", "granular_capital", "adjustment_amount"]
@@ -48,15 +52,12 @@ def _unlisted(loans: pd.DataFrame, banks: Banks, k_by_class: Floats, source: str
 
 
 def concentration(
-    model: Granularity,
-    loans: pd.DataFrame,
-    lgd: float,
-    factor_weight: float | None,
-    banks: Banks | None,
-    class_pds: Floats,
-    source: str,
+    model: Granularity, system: System, grid: Grid, banks: Banks | None, lgd: float, factor_weight: float | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """By bank and by borrower. Without `banks`, the `loans` of `read_borrowers` are each bank's whole book."""
+    """By bank and by borrower. Without `banks`, the loans in `grid` are each bank's whole book."""
+    ratings = read_ratings(system.table("ratings")) if system.given("ratings") else None
+    loans = read_borrowers(grid, banks.names if banks else None, system.rules.named_rates, ratings)
+    class_pds, source = system.rules.rate_by_class, grid.source
     weight, ones = np.nan if factor_weight is None else factor_weight, np.ones(len(class_pds))
     loans = loans.fillna({"lgd": lgd, "factor_weight": weight})
     loans["k"] = model.capital(*(loans[name].to_numpy() for name in ("pd", "lgd", "factor_weight")))
@@ -75,8 +76,8 @@ def concentration(
             * (banks is None)
         )
     measured = table.index.difference(fixed, sort=False)
-    system = table.loc[measured, _AMOUNTS].sum(min_count=1).to_frame(SYSTEM).T
-    table = pd.concat([table.reindex(banks.names) if banks else table, system])
+    whole = table.loc[measured, _AMOUNTS].sum(min_count=1).to_frame(SYSTEM).T
+    table = pd.concat([table.reindex(banks.names) if banks else table, whole])
     table["k"] = ratio(table["granular_capital"], table["exposure"])
     table["adjustment"] = ratio(table["adjustment_amount"], table["exposure"])
     if banks:

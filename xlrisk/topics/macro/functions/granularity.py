@@ -14,22 +14,15 @@ from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.arguments import RATES
 from xlrisk.topics.macro.analysis.concentration import concentration
 from xlrisk.topics.macro.inputs.arguments import LEVEL, RATINGS
-from xlrisk.topics.macro.inputs.borrowers import read_borrowers
-from xlrisk.topics.macro.inputs.ratings import read_ratings
 
 
 def _granularity(
     level: float, lgd: float, factor_weight: float | None, xi: float, gamma: float, **tables: Any
 ) -> Views:
-    system, model = (
-        System(0.0, 1.0, **tables),
-        Granularity(level, xi, gamma),
-    )
-    banks, class_pds = system.banks if system.given("banks") else None, system.rules.rate_by_class
+    system, model = System(0.0, 1.0, **tables), Granularity(level, xi, gamma)
+    banks = system.banks if system.given("banks") else None
     grid = system.table("loans") if banks else needed("loans", tables["loans"])
-    ratings = read_ratings(system.table("ratings")) if system.given("ratings") else None
-    loans = read_borrowers(grid, banks.names if banks else None, system.rules.named_rates, ratings)
-    by_bank, by_borrower = concentration(model, loans, lgd, factor_weight, banks, class_pds, grid.source)
+    by_bank, by_borrower = concentration(model, system, grid, banks, lgd, factor_weight)
     measures = {"delta": model.delta, "factor": model.factor}
     measures |= {name: by_bank[name].iloc[-1] for name in ("k", "adjustment", "adjustment_amount")}
     summary = pd.DataFrame({"measure": list(measures), "value": list(measures.values())})

@@ -3,7 +3,13 @@
 from xlrisk.exercises.spec import Inputs
 from xlrisk.report.content import Report
 from xlrisk.topics.banks.analysis.left_out import finding as left_out_finding
-from xlrisk.topics.macro.report import costress_annex, costress_sheets, macro_sheets, satellite_sheets
+from xlrisk.topics.macro.report import (
+    concentration_annex,
+    costress_annex,
+    costress_sheets,
+    macro_sheets,
+    satellite_sheets,
+)
 from xlrisk.topics.sensitivity.report import bank_sheets, starting_point, system_sheets
 from xlrisk.topics.solvency.report import sheets as solvency
 from xlrisk.topics.stress_test.analysis.readings import SCREEN
@@ -46,6 +52,7 @@ def build(inputs: Inputs) -> Report:
         notes.assumptions(results),
         notes.gaps_and_warnings(results, inputs.warnings),
         costress_annex.sheet(results),
+        concentration_annex.sheet(results),
     ]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
     return Report(title, sheets, findings, not_run, figures=figures(results), matrix=matrix(results, len(left_out)))
