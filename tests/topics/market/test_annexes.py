@@ -7,12 +7,15 @@ import statsmodels.api as sm
 
 from tests.market_support import result
 from tests.topics.market.test_systemic_report import table_of
-from xlrisk.errors import InputError
+from xlrisk.errors import InputError, collect_warnings
+from xlrisk.exercises.findings import examine
 from xlrisk.models.lehar.backtest import failure_rates, outcomes
 from xlrisk.models.market import History
+from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import as_sheets
 from xlrisk.topics.market import SYSTEMIC_RISK, example
 from xlrisk.topics.market.inputs import SHEETS
+from xlrisk.topics.market.inputs.records import read_traits
 from xlrisk.topics.market.template import TEMPLATE
 
 QUARTERS = pd.date_range("2023-09-30", "2025-12-31", freq="QE").strftime("%Y-%m-%d")
@@ -158,3 +161,15 @@ def test_the_template_has_every_optional_sheet_and_its_blank_ones_count_as_absen
     quick = {name: TABLES[name] for name in ("Market caps", "Book assets", "Book equity", "Market assumptions")}
     plain, blank = (SYSTEMIC_RISK.run(as_sheets(quick | more)) for more in ({}, example.blanks()))
     assert (blank.headline, blank.warnings, blank.not_run) == (plain.headline, plain.warnings, plain.not_run)
+
+
+def test_a_column_of_traits_that_is_left_blank_is_no_trait():
+    rows = [*example.blanks()["Bank traits"], ["Eastmere", "2025-12-31", None, 0.01]]
+    assert list(read_traits(Grid(rows, "Bank traits"), example.NAMES)) == ["roa"]
+
+
+def test_the_check_reads_the_state_variables_as_the_run_does():
+    states = [*TABLES["State variables"], ["2026-01-02", "wide", 0.3]]
+    with collect_warnings():
+        found = examine(SYSTEMIC_RISK.readings_of(as_sheets(TABLES | {"State variables": states}), False))
+    assert [problem.partition(":")[0] for problem in found.problems] == [f"State variables!B{len(states)}"]

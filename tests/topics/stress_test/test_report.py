@@ -131,6 +131,7 @@ def test_breaches_are_marked_and_numbers_formatted(folder):
         "Summary",
         "Liquidity",
         "Weakest banks",
+        "Concentration",
         "One bank",
         "Scenarios compared",
     ]

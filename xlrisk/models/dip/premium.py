@@ -50,7 +50,7 @@ class Premium:
         chance, sums = self.distress_probability, self.tally.sums
         one_crisis = np.nan_to_num(ratio(chance.std_error**2, chance.value))
         room = ndtr(self.points) * self.mean_losses - sums["losses"].sum(axis=0) / sums["weight"].sum()
-        return np.minimum(one_crisis * self.mean_losses, room)
+        return np.asarray(np.minimum(one_crisis * self.mean_losses, room))
 
     @lazy
     def contributions(self) -> Estimate:

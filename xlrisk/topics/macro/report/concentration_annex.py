@@ -16,9 +16,9 @@ _COLUMNS = {
     "listed": Column("Listed loans", Format.AMOUNT),
     "borrowers": Column("Listed borrowers", Format.COUNT),
     "largest_share": Column("Largest borrower", Format.PERCENT, _SHARES),
-    "top_10_share": Column("Ten largest", Format.PERCENT, _SHARES),
+    "top_10_share": Column("Ten largest listed", Format.PERCENT, _SHARES),
     "effective_number": Column("Effective number", Format.COUNT),
-    "granular_capital": Column("Capital if all were tiny", Format.AMOUNT),
+    "granular_capital": Column("Unexpected loss if all were tiny", Format.AMOUNT),
     "adjustment_amount": Column("Amount", Format.AMOUNT, _EXTRA),
     "adjustment": Column("Over loans", Format.FINE_PERCENT, _EXTRA),
     "adjustment_to_capital": Column("Over capital", Format.PERCENT, _EXTRA),
@@ -31,7 +31,8 @@ def _blocks(results: MacroResults, banks: pd.DataFrame, caveats: list[str]) -> l
         f"large borrowers call for at {percent(BASEL_LEVEL)}, by Gordy and Lütkebohmert's simplified formula. It is in "
         "no CAR of this report. Loans that are not listed count as tiny, so it is a lower bound, and a bank that lists "
         "more of its borrowers shows more.",
-        "The effective number is that of equal loans which would be as concentrated. A loan with no lgd of its own "
+        "The effective number is that of equal loans which would be as concentrated. Where fewer than ten borrowers "
+        "are listed, the true share of the ten largest is higher. A loan with no lgd of its own "
         f"loses {percent(results.assumptions.loan_lgd)}, the assumption loan_lgd. Capital is as reported.",
         *caveats,
     ]

@@ -11,8 +11,9 @@ from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.spec import Inputs
 from xlrisk.models.market import History
 from xlrisk.tables.cells import Grid
-from xlrisk.tables.series import open_series
+from xlrisk.tables.series import open_series, read_series
 from xlrisk.tables.table import EmptyTableError
+from xlrisk.tables.values import Number
 from xlrisk.topics.market import example
 from xlrisk.topics.market.analysis.histories import monthly_history, weekly_history
 from xlrisk.topics.market.analysis.tail_risk import TailRisk
@@ -116,6 +117,8 @@ def readings(inputs: Inputs) -> Readings:
         yield "market index", partial(TailRisk, tables, given)
     if "episodes" in grids:
         yield "episodes", partial(read_episodes, grids["episodes"])
+    if "state_variables" in grids:
+        yield "state variables", partial(read_series, grids["state_variables"], Number())
     if "failures" in grids:
         yield "bank failures", partial(read_failures, grids["failures"])
     if "traits" in grids:

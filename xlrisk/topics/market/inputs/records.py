@@ -42,5 +42,6 @@ def read_traits(grid: Grid, banks: Sequence[str]) -> dict[str, pd.DataFrame]:
         raise MissingDataError(f"{grid.source} is about other banks ({listing(strangers, most=2)}) than the books")
     if strangers:
         warn(f"{grid.source}: {listing(strangers)} left out, as the system has no such bank.")
+    filled = {name: values for name, values in columns.items() if pd.notna(values).any()}
     rows = pd.MultiIndex.from_arrays([pd.DatetimeIndex(dates), [spelling.get(name_key(name), name) for name in names]])
-    return {name: pd.Series(values, rows).unstack().sort_index() for name, values in columns.items()}
+    return {name: pd.Series(values, rows).unstack().sort_index() for name, values in filled.items()}
