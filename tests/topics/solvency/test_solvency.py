@@ -99,6 +99,7 @@ def test_without_income_year_1_is_the_shock_to_npls(folder, seed):
 @SEEDS
 def test_a_loan_is_lost_once_and_earns_no_interest(folder, seed):
     _, banks, settings = system(seed)
+    banks["other_income"] += banks.rwa / 10  # so that each year's profit bears its own losses
     banks.assign(lending_rate=0.1).to_csv("banks.csv", index=False)
     [found] = project({"Bust": {"npl_increase": [0.5, 0.5, 0.2, 0.5, 1]}}, **settings)
     once = table_of("XLR_SHOCK_NPL", banks="banks.csv", increase=0.5).capital_loss[:-1].to_numpy()
@@ -228,7 +229,12 @@ def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, 
         assert report.value(f"xlr.{name}") == exactly(car)
     assert any("Projected headroom" in each for each in report["xlr.heat_map.vulnerability_which_banks_may_fail"])
     banks.drop(columns=INCOME).to_csv("banks.csv", index=False)
-    assert ["zero profit" in line for line in xlrisk.run(".").headline].index(True) > 0
+    write("projections.csv", "scenario,year,npl_increase,credit_growth\nBoom,1,0,0.25\n")
+    first, *others = xlrisk.run(".").headline
+    [line] = [each for each in others if "zero profit" in each]
+    assert "zero profit" not in first
+    start = table_of("XLR_SHOCK_NPL", banks="banks.csv", increase=0).car.iloc[-1]
+    assert f"makes up {100 * (start - start / 1.25):.1f} points of the fall" in line
 
 
 def test_satellites_drive_income_and_the_scenarios_markets_reach_formula_and_report_alike(bank):

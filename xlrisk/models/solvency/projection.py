@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.errors import warn
-from xlrisk.models.arrays import Floats, named, ratio
+from xlrisk.models.arrays import Flags, Floats, named, ratio
 from xlrisk.models.migration.irb import Exposures
 from xlrisk.models.sensitivity import Banks, Rules, baseline, shocks, stress
-from xlrisk.models.solvency.accounts import CapitalPath, Flows, Policy, capital_path
+from xlrisk.models.solvency.accounts import CapitalPath, Flows, Policy, capital_path, pre_tax_profit
 from xlrisk.models.solvency.markets import Bonds
 
 INCOME = ("net_interest_income", "other_income", "operating_expenses", "credit_losses")
@@ -27,6 +27,10 @@ class Outlook:
 
     def given(self, name: str) -> Floats:
         return self.paths.get(name, np.full(self.shape, np.nan))
+
+    def is_given(self, line: str) -> Flags:
+        """Whether a line of income is there as an amount or a ratio."""
+        return np.isfinite(self.given(line)) | np.isfinite(self.given(f"{line}_ratio"))
 
     def __getitem__(self, name: str) -> Floats:
         """A change that is not given is none."""
@@ -111,6 +115,21 @@ def _lines(business: Business, outlook: Outlook, sizes: Floats, effects: Mapping
     return found
 
 
+def _foreseen(charges: Floats, profit: Floats) -> Floats:
+    """What a year's profit cannot bear is charged to the profit left in the years before it, the latest first.
+
+    Otherwise NPLs that rise early would save tax that the same rise would not save later, and so leave more capital.
+    """
+    charges, spare = charges.copy(), (profit - charges).clip(0)
+    for year in range(1, charges.shape[1]):
+        for earlier in reversed(range(year)):
+            moved = np.minimum((charges[:, year] - profit[:, year].clip(0)).clip(0), spare[:, earlier])
+            charges[:, year] -= moved
+            charges[:, earlier] += moved
+            spare[:, earlier] -= moved
+    return charges
+
+
 def project_capital(
     banks: Banks, rules: Rules, business: Business, outlook: Outlook, policy: Policy, habits: Behaviour, sizes: Floats
 ) -> tuple[CapitalPath, Floats]:
@@ -122,14 +141,14 @@ def project_capital(
     others = {"market_losses": _yearly(booked - business.fx_position * fx), "oci": 0.0 - _yearly(reserved), "rwa": rwa}
     if start.leverage_exposure is not None:
         others["leverage_exposure"] = (start.leverage_exposure[:, None] + business.fx_loans * fx) * sizes
+    is_open = ~outlook.is_given("credit_losses")
 
     def flows(provisions: Floats, npl: Floats) -> Flows:
-        effects = {
-            "net_interest_income": (business.gap * outlook["rate_change"] - business.lending_rate * npl) * sizes,
-            "credit_losses": _yearly(np.maximum.accumulate(provisions * sizes, axis=1)),
-        }
-        lines = _lines(business, outlook, sizes, effects)
-        return lines | others | {"credit_losses": lines["credit_losses"] + business.sovereign_loans * _yearly(haircuts)}
+        interest = (business.gap * outlook["rate_change"] - business.lending_rate * npl) * sizes
+        lines = _lines(business, outlook, sizes, {"net_interest_income": interest}) | others
+        lines["credit_losses"] = lines["credit_losses"] + business.sovereign_loans * _yearly(haircuts)
+        charges, profit = _yearly(np.maximum.accumulate(provisions * sizes, axis=1)), pre_tax_profit(lines)
+        return lines | {"credit_losses": lines["credit_losses"] + _foreseen(charges * is_open, profit * is_open)}
 
     # RWA falls only by what new NPLs cost capital after tax and dividends, so that they cannot raise a ratio.
     provisions, npl = _bad_loans(banks, rules, business, outlook, habits)

@@ -131,16 +131,14 @@ def _business(system: System, outlooks: Sequence[Outlook]) -> tuple[Business, li
     )
     has = {"repricing gaps": gap is not None, "bonds": bonds is not None}
     doubts = list(_omissions(moving, has | {"fx_position": position is not None, "fx_loans": has_fx_loans}))
-    unknown = [name for name in INCOME if name not in income and not all(_is_given(each, name) for each in outlooks)]
+    unknown = [
+        name for name in INCOME if name not in income and not all(each.is_given(name).all() for each in outlooks)
+    ]
     if {*unknown} >= {*INCOME[:3]}:
         doubts.insert(0, ZERO_PROFIT)
     elif unknown:
         doubts.insert(0, f"Zero stands in for {listing(unknown)}, for lack of data.")
     return business, doubts
-
-
-def _is_given(outlook: Outlook, line: str) -> bool:
-    return bool((np.isfinite(outlook.given(line)) | np.isfinite(outlook.given(f"{line}_ratio"))).all())
 
 
 def from_outlooks(
@@ -152,7 +150,7 @@ def from_outlooks(
     baseline: str | None,
 ) -> Solvency:
     if not all(
-        np.isfinite(each.given("npl_increase")).all() or _is_given(each, "credit_losses") for each in outlooks.values()
+        each.is_given("npl_increase").all() or each.is_given("credit_losses").all() for each in outlooks.values()
     ):
         raise MissingDataError(f'{source} needs a column "npl_increase", or else every bank\'s "credit_losses"')
     business, doubts = _business(system, list(outlooks.values()))

@@ -8,6 +8,7 @@ from xlrisk.errors import listing
 from xlrisk.exercises.wording import amount, counted
 from xlrisk.models.arrays import ratio
 from xlrisk.models.sensitivity import Position
+from xlrisk.models.solvency.accounts import DENOMINATOR
 from xlrisk.report.content import Block, Column, Row, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Measure, Question, by_name
@@ -30,6 +31,13 @@ def worst_scenario(found: Solvency) -> str:
         return -system.shortfall[0], system.ranking_car[0]
 
     return min(found.paths, key=severity)
+
+
+def _growth(found: Solvency, scenario: str) -> Iterator[str]:
+    """With no profit to pay for it, growth alone lowers the ratios, also in the baseline."""
+    cost = -100 * found.paths[scenario].waterfall("car")[DENOMINATOR][-1]
+    if not found.has_income and cost >= 0.05:
+        yield f'Growth in risk-weighted assets, and not losses, makes up {cost:.1f} points of the fall in "{scenario}".'
 
 
 def findings(results: SolvencyResults) -> list[str]:
@@ -56,7 +64,7 @@ def findings(results: SolvencyResults) -> list[str]:
     need = f" Restoring the minimums would take {amount(worst.shortfall.sum(), results.assumptions.unit)}." * bool(
         below
     )
-    doubts = "".join(f" {doubt}" for doubt in found.doubts)
+    doubts = "".join(f" {doubt}" for doubt in (*found.doubts, *_growth(found, name)))
     doubts += f" These are not the regulatory ratios: {'; '.join(results.stand_ins)}." * bool(results.stand_ins)
     return [PublicText(text + need + doubts, text + need * (not are_few(below)) + doubts)]
 
