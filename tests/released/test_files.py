@@ -22,8 +22,11 @@ ADD_IN, REPORT, STRESS_TEST = (
 
 # The release lost provisioned loans again in each year of a macro scenario. These are the figures that rested on that.
 CORRECTED = re.compile(
-    r"^(?!xlr.loss_distribution|xlr.macro_results.projected).*(slowdown|high_inflation|car_in_a_scenario)"
-    r"|^xlr.macro_(results.from_scenario|by_bank.*baseline)|^xlr.weakest_banks.*(car_in_its_worst_test|tests_failed)"
+    r"^(?!xlr.loss_distribution|xlr.macro_results.projected|.*(rise_in_npl|credit_growth|growth_of_credit))"
+    r".*(slowdown|high_inflation|car_in_a_scenario)"
+    r"|^xlr.macro_results.from_scenario_to_capital.baseline_year_..(spread|credit_loss|car)"
+    r"|^xlr.macro_by_bank.(.*baseline_credit_loss|system.baseline_car)"
+    r"|^xlr.weakest_banks.*(car_in_its_worst_test|tests_failed)"
 )
 
 
@@ -79,7 +82,9 @@ def test_a_released_reports_figures_are_the_same_under_their_result_names():
             if value is not None
         }
         kept = {name: value for name, value in stored.items() if not CORRECTED.search(name)}
-        assert {name: report.value(name) for name in kept} == pytest.approx(kept, rel=1e-9, abs=1e-9)
+        now = {name: report.value(name) for name in stored}  # raises if a name is gone
+        assert all(isinstance(value, int | float) for value in now.values())
+        assert {name: now[name] for name in kept} == pytest.approx(kept, rel=1e-9, abs=1e-9)
         count += len(stored)
     assert count == 3906
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlrisk.exercises.wording import percent
 from xlrisk.models.arrays import Floats, ratio
-from xlrisk.models.macro import MacroStress
+from xlrisk.models.macro import MacroStress, Outlook
 from xlrisk.report.content import Block, Chart, Column, Row, Sheet, Table, Value
 from xlrisk.report.formats import Format
 from xlrisk.topics.banks import report as parts
@@ -17,18 +17,23 @@ def _mean(values: Floats, weights: Floats) -> float:
     return float(ratio(values @ weights, weights.sum()))
 
 
+def _loans(results: MacroResults, outlook: Outlook) -> Floats:
+    """By bank, today and at each year's end, with those that are written off."""
+    return np.column_stack([results.system.banks.loans.sum(axis=1), 1 + outlook.credit_growth]).cumprod(axis=1)
+
+
 def _steps(results: MacroResults, stress: MacroStress) -> Table:
     start = stress.start.system()
     today: list[Value] = [TODAY, *[None] * 5, start.car[0], int((stress.start.shortfall > 0).sum())]
     rows = [Row(today, "total", parts.marks(parts.below_minimum(results, start), first=6))]
     for name, each in stress.scenarios.items():
         rows.append(Row([name], "heading"))
-        credit = each.path.credit
+        credit = _loans(results, each.outlook)
         for year, position in enumerate(each.positions):
             values = [
                 _mean(each.outlook.npl_increase[:, year], credit[:, 0]),
                 _mean(each.outlook.credit_growth[:, year], credit[:, year]),
-                _mean(stress.spreads[:, year], credit[:, year + 1]),
+                _mean(stress.spreads[:, year], each.path.credit[:, year + 1]),
                 each.expected_losses[:, year].sum(),
                 each.path.losses[:, year].sum(),
                 position.system().car[0],
@@ -129,7 +134,8 @@ def by_bank(results: MacroResults) -> Sheet:
             parts.car_figures(results, Column("Baseline at VaR", Format.PERCENT), stress.baseline_at_var[-1])
         )
         for name, each in stress.scenarios.items():
-            credit, increase, losses = each.path.credit, each.outlook.npl_increase[:, -1], each.path.losses.sum(axis=1)
+            credit, increase = _loans(results, each.outlook), each.outlook.npl_increase[:, -1]
+            losses = each.path.losses.sum(axis=1)
             growth = np.append(ratio(credit[:, -1], credit[:, 0]), ratio(credit[:, -1].sum(), credit[:, 0].sum())) - 1
             figures += [
                 parts.figures(
