@@ -5,11 +5,14 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
+from statsmodels.regression.linear_model import OLS
 
 import xlrisk
 from tests.support import exactly, table_of, write
 from xlrisk.errors import InputError
 from xlrisk.models.panel import Equation, Panel, Term
+from xlrisk.models.panel.linear import joint_p_value
 from xlrisk.models.panel.projection import explosive
 
 MODEL = {"data": "panel.csv", "model": "model.csv", "macro": "macro.csv"}
@@ -59,6 +62,33 @@ def test_auto_finds_the_true_model_and_returns_banks_to_their_levels_once_that_i
     assert ("stays at today's level" in first, "own past level" in last) == (True, True)
 
 
+def test_auto_takes_no_change_where_many_banks_only_share_their_luck(folder):
+    draw = np.random.default_rng(3)
+    gdp, luck = draw.normal(0.03, 0.02, 12), draw.normal(0, 0.2, 12).cumsum()
+    ratios = 1 / (1 + np.exp(3 - luck - draw.normal(0, 0.02, (30, 12))))
+    rows = [(f"B{bank}", 2014 + year, each, gdp[year]) for (bank, year), each in np.ndenumerate(ratios)]
+    pd.DataFrame(rows, columns=["bank", "date", "npl_ratio", "gdp"]).to_csv("panel.csv", index=False)
+    given = {
+        "data": "panel.csv",
+        "model": write("model.csv", "equation,variable,lag\nnpl_ratio,npl_ratio,1\nnpl_ratio,gdp,0\n"),
+        "scenarios": write("then.csv", "date,gdp\n2026,-0.1\n"),
+    }
+    assert "no effect" not in table_of("XLR_PROJECT", **given, method="within").attrs["warnings"]
+    found = table_of("XLR_PROJECT", **given, method="auto")
+    assert "The data shows no effect of gdp" in found.attrs["warnings"]
+    assert sorted(found.npl_ratio) == exactly(sorted(ratios[:, -1]))
+
+
+def test_the_joint_test_is_driscoll_and_kraays_in_statsmodels(economy):
+    data = economy[0].merge(economy[1]).sort_values(["date", "bank"]).assign(noise=lambda it: np.sin(it.date))
+    design = pd.get_dummies(data[["gdp", "noise", "bank"]]).astype(float)
+    settings = {"time": data.date.to_numpy() - 2010, "maxlags": 1, "use_correction": False}
+    fit = OLS(data.npl_ratio, design).fit(cov_type="hac-groupsum", cov_kwds=settings)
+    terms = [Term("gdp"), Term("noise")]
+    found = joint_p_value(Panel.from_frame(data.rename(columns={"date": "year"})), Term("npl_ratio"), terms, terms)
+    assert found == pytest.approx(stats.f.sf(fit.f_test("gdp = 0, noise = 0").fvalue, 2, 13))
+
+
 def test_a_wrong_sign_and_a_short_history_are_said(economy):
     write("then.csv", "date,gdp\n2026,0\n")
     assert not table_of("XLR_PROJECT", **MODEL, scenarios="then.csv", method="auto").attrs["warnings"]
@@ -76,11 +106,12 @@ def test_stable_equations_may_explode_together(feedback, expected):
     assert explosive(panel, equations) == expected
 
 
-def test_auto_beats_no_change_on_ecuador_from_each_year_end_of_2010_to_2023(shared, folder):
+@pytest.mark.parametrize("term", ["0,growth", pytest.param("3,growth", marks=pytest.mark.slow)])
+def test_auto_is_no_worse_than_no_change_on_ecuador_from_each_year_end_of_2010_to_2023(shared, folder, term):
     source = shared / "data/ecuador"
     panel, oil = (pd.read_csv(source / name) for name in ("panel_monthly.csv", "wti_monthly.csv"))
     panel, oil = (each[each.date.str[5:7].astype(int) % 3 == 0] for each in (panel[["bank", "date", "npl_ratio"]], oil))
-    write("model.csv", "equation,variable,lag,form\nnpl_ratio,npl_ratio,1,\nnpl_ratio,wti_usd,1,growth\n")
+    write("model.csv", f"equation,variable,lag,form\nnpl_ratio,npl_ratio,1,\nnpl_ratio,wti_usd,{term}\n")
     by_date, auto, same = panel.set_index(["date", "bank"]).npl_ratio, [], []
     for year in range(2010, 2024):
         end, target = f"{year}-12-31", f"{year + 2}-12-31"
@@ -95,7 +126,7 @@ def test_auto_beats_no_change_on_ecuador_from_each_year_end_of_2010_to_2023(shar
 
 
 @pytest.mark.slow
-def test_ecuadors_explosive_model_reaches_no_capital_figure_and_auto_ranks_the_scenarios(shared, tmp_path, monkeypatch):
+def test_ecuadors_explosive_model_reaches_no_capital_figure_and_auto_finds_no_effect(shared, tmp_path, monkeypatch):
     monkeypatch.chdir(
         shutil.copytree(
             shared / "cases/macro/explosive-default-headline/input", tmp_path / "in", copy_function=shutil.copyfile
@@ -110,10 +141,9 @@ def test_ecuadors_explosive_model_reaches_no_capital_figure_and_auto_ranks_the_s
     summary = " ".join(xlrisk.run(".").headline)
     assert "is explosive" in summary
     assert "Slump" not in summary
-    table_of("XLR_PROJECT", **given, method="auto").to_csv("paths.csv", index=False)
-    for function, show in (("XLR_MACRO_CAR", "banks"), ("XLR_SOLVENCY", "lowest")):
-        found = table_of(function, banks="banks.csv", projections="paths.csv", show=show).query("bank == 'System'")
-        assert found.set_index("scenario").car["Slump"] < found.set_index("scenario").car["Boom"]
+    write("assumptions.csv", "assumption,value\nbootstrap_paths,20\nsatellite_method,auto\n")
+    figures = [line for line in xlrisk.run(".").headline if line.startswith(("Projected over", "By the method"))]
+    assert ["The data shows no effect of wti_usd" in line for line in figures] == [True, True]
 
 
 def test_a_recession_that_helps_is_said_next_to_each_figure(shared):

@@ -1,15 +1,18 @@
 """Satellite models out of sample, and the choice that `auto` makes among them. See docs/satellites.md."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, collect_warnings
-from xlrisk.models.arrays import Floats, ratio
+from xlrisk.models.arrays import Flags, Floats, ratio
 from xlrisk.models.panel.data import Panel
 from xlrisk.models.panel.dynamics import UNIT_ROOT, carried, from_logit, lag_weights, largest_root, to_logit
 from xlrisk.models.panel.estimate import Estimate
+from xlrisk.models.panel.gmm import SIGNIFICANCE
+from xlrisk.models.panel.linear import joint_p_value
 from xlrisk.models.panel.projection import Equation
 from xlrisk.models.panel.satellite import METHODS, satellite
 from xlrisk.models.panel.terms import Term
@@ -18,6 +21,8 @@ from xlrisk.progress import advance
 AUTO, NO_CHANGE = "auto", "no_change"
 HORIZON = 2  # years, over which `auto` judges
 LEAST_HISTORY, MOST_ORIGINS = 4, 20  # years
+_LEAST_RECORD = 3  # origins, before errors can speak against a model
+_BEYOND_DOUBT = 0.0001  # so that calm years, in which all errors are alike, do not outvote a crisis
 _TIE = 1e-9
 
 # The level that a bank returns to: the weights on its own past and on the banks' median. The rest is on today's.
@@ -38,7 +43,12 @@ class Candidate:
     anchor: tuple[float, float] = (1.0, 0.0)
 
     def __str__(self) -> str:
+        if self.method == NO_CHANGE:
+            return "No change, as no model has shown that it does better; each bank stays at today's level"
         return f"{METHODS[self.method]}{', on the logit' * self.logit}; but for the scenario, {ANCHORS[self.anchor]}"
+
+
+UNCHANGED = Candidate(NO_CHANGE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +58,7 @@ class Fit:
     pushes[bank, period]: what the other variables add, as they turned out.
     """
 
+    panel: Panel
     estimate: Estimate
     remarks: Sequence[str]
     weights: Floats
@@ -71,6 +82,14 @@ def wrong_signs(equation: Equation, signs: Mapping[Term, int]) -> list[Term]:
     return [term for term, value in equation.coefficients.items() if value * signs.get(term, 0) < 0]
 
 
+def _beat_first(errors: Floats) -> Flags:
+    """From errors[model, origin, bank]: the models whose median error is under the first's in more years than chance
+    would give, by two standard deviations of a fair coin."""
+    yearly = np.nanmedian(errors, axis=2)
+    wins, years = (yearly < yearly[0] * (1 - _TIE)).sum(axis=1), yearly.shape[1]
+    return np.asarray(wins >= years / 2 + np.sqrt(years))
+
+
 class Backtest:
     """One equation, fitted to the periods up to each origin. Origins are a year apart, counted back from the end."""
 
@@ -80,6 +99,7 @@ class Backtest:
         if any(term.variable == dependent and (term.growth or term.lag < 1) for term in terms):
             raise MissingDataError(f"{dependent} is tested out of sample only with its own past as a level or a change")
         self._panel, self._name, self._terms, self._signs = panel, dependent, terms, signs
+        self._drivers = [term for term in terms if term.variable != dependent]
         self._actual = panel.values(Term(dependent))
         self._is_share = is_share and not ((self._actual < 0) | (self._actual > 1)).any()
         self._fits: dict[tuple[int, str, bool], Fit | None] = {}
@@ -111,7 +131,7 @@ class Backtest:
         surprises = np.nan_to_num(before - usual)
         cycle = carried(weights, np.zeros((len(usual), len(weights))), surprises)  # what the economy explains today
         today = (1 - weights.sum()) * (known[name][:, -1] - cycle) - usual[:, 0]
-        return Fit(estimate, remarks, weights, pushes, equation.constant + equation.effects(panel), today)
+        return Fit(panel, estimate, remarks, weights, pushes, equation.constant + equation.effects(panel), today)
 
     def fit(self, origin: int, candidate: Candidate) -> Fit | None:
         key = (origin, candidate.method, candidate.logit)
@@ -128,6 +148,8 @@ class Backtest:
     def errors(self, origin: int, candidate: Candidate | None, years: int) -> Floats:
         """Each bank's absolute error `years` after the origin, or NaN."""
         target = origin + years * self._panel.per_year
+        if candidate == UNCHANGED:
+            return np.abs(self._actual[:, target] - self._actual[:, origin])
         if candidate is None or (fit := self.fit(origin, candidate)) is None or len(fit.weights) > origin + 2:
             return np.full(len(self._actual), np.nan)
         if (origin, candidate, years) not in self._errors:
@@ -139,28 +161,48 @@ class Backtest:
             self._errors[origin, candidate, years] = np.abs(forecast - self._actual[:, target])
         return self._errors[origin, candidate, years]
 
-    def choice(self, origin: int) -> Candidate | None:
-        """From the data up to `origin` alone: the stable candidate with the lowest median error, among the first and
-        those that beat it more often than chance would. One with the expected signs goes before any without."""
+    def _record(self, candidates: Sequence[Candidate], origin: int) -> Floats:
+        """errors[candidate, earlier origin, bank] that are known by `origin`, on the cases that all have."""
+        errors = np.array(
+            [[self.errors(at, each, HORIZON) for at in self.origins(HORIZON, origin)] for each in candidates]
+        )
+        errors = errors.reshape(len(candidates), -1, len(self._actual))
+        shared = np.isfinite(errors).all(axis=0)
+        return np.where(shared, errors, np.nan)[:, shared.any(axis=1)]
+
+    def _best(self, origin: int) -> Candidate | None:
+        """The stable candidate with the lowest median error, among the first and those that clearly beat it. One with
+        the expected signs goes before any without."""
         stable = {each: fit for each in self.candidates if (fit := self.fit(origin, each)) and fit.is_stable}
         sound = [
             each for each, fit in stable.items() if not wrong_signs(Equation.from_estimate(fit.estimate), self._signs)
         ]
-        allowed, earlier = sound or list(stable), self.origins(HORIZON, origin)
-        if not allowed or not earlier:
+        allowed = sound or list(stable)
+        if not allowed or not (errors := self._record(allowed, origin)).size:
             return next(iter(allowed), None)
-        errors = np.array([[self.errors(at, each, HORIZON) for at in earlier] for each in allowed])
-        shared = np.isfinite(errors).all(axis=0)
-        if not shared.any():
-            return allowed[0]
-        yearly = np.array([np.median(errors[:, at, banks], axis=1) for at, banks in enumerate(shared) if banks.any()])
-        wins = (yearly < yearly[:, :1] * (1 - _TIE)).sum(axis=0)
-        is_rival = wins >= len(yearly) / 2 + np.sqrt(len(yearly))  # two standard deviations of a fair coin
-        is_rival[0] = True
-        return allowed[int(np.where(is_rival, np.median(errors[:, shared], axis=1).round(10), np.inf).argmin())]
+        is_rival = _beat_first(errors) | (np.arange(len(allowed)) == 0)
+        return allowed[int(np.where(is_rival, np.nanmedian(errors, axis=(1, 2)).round(10), np.inf).argmin())]
+
+    def choice(self, origin: int) -> Candidate | None:
+        """From the data up to `origin` alone. The best model of a share gives way to no change, unless it has clearly
+        beaten that, or its other variables are significant: beyond doubt, if its median error has been no lower."""
+        best = self._best(origin)
+        if best is None or not self._is_share or not self._drivers or (fit := self.fit(origin, best)) is None:
+            return best
+        errors = self._record([UNCHANGED, best], origin)
+        if errors.size and _beat_first(errors)[1]:
+            return best
+        has_lost = errors.shape[1] >= _LEAST_RECORD and np.nanmedian(errors[1]) >= np.nanmedian(errors[0])
+        with collect_warnings(), suppress(InputError):
+            p_value = joint_p_value(fit.panel, Term(self._name), self._terms, self._drivers)
+            if p_value < (_BEYOND_DOUBT if has_lost else SIGNIFICANCE):
+                return best
+        return UNCHANGED
 
     def equation(self, candidate: Candidate, bank_effects: bool = True) -> Equation:
         """From all the data."""
+        if candidate == UNCHANGED:
+            return Equation(self._name, {Term(self._name, 1): 1.0} | dict.fromkeys(self._drivers, 0.0), 0.0, False)
         fit = self.fit(self.last, candidate)
         if fit is None:
             raise MissingDataError(f"{self._name} cannot be estimated")
@@ -169,10 +211,10 @@ class Backtest:
 
     def by_method(self, years: int) -> dict[str, Floats]:
         """errors[origin, bank] of each estimator, of `auto` and of no change, on the cases that they all have."""
-        origins, ahead = self.origins(years, self.last), years * self._panel.per_year
+        origins = self.origins(years, self.last)
         found = {method: np.array([self.errors(at, Candidate(method), years) for at in origins]) for method in METHODS}
         found[AUTO] = np.array([self.errors(at, self.choice(at), years) for at in origins])
-        found[NO_CHANGE] = np.array([np.abs(self._actual[:, at + ahead] - self._actual[:, at]) for at in origins])
+        found[NO_CHANGE] = np.array([self.errors(at, UNCHANGED, years) for at in origins])
         cases = np.isfinite(found[NO_CHANGE]).sum()
         usable = [name for name, each in found.items() if 2 * np.isfinite(each).sum() > cases]
         shared = np.all([np.isfinite(found[name]) for name in usable], axis=0)

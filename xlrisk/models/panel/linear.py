@@ -30,7 +30,7 @@ class _Sample:
         warn_if_confounded(terms, x, complete)
         self.dependent, self.terms = dependent, list(terms)
         self.y, self.x = y[complete], np.column_stack([x[complete], np.ones(complete.sum())])
-        self.sizes = complete.sum(axis=1)[complete.any(axis=1)]
+        self.sizes, self.periods = complete.sum(axis=1)[complete.any(axis=1)], np.nonzero(complete)[1]
 
     def sums(self, values: Floats) -> Floats:
         return np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes, axis=0)
@@ -103,6 +103,26 @@ def within(panel: Panel, dependent: Term, terms: Sequence[Term], robust: bool = 
     x = sample.keep_usable(sample.x - sample.means(sample.x) + sample.x.mean(axis=0))
     y = sample.y - sample.means(sample.y) + sample.y.mean()
     return sample.estimate(y, x, x, len(sample.sizes) - 1, robust)
+
+
+def joint_p_value(panel: Panel, dependent: Term, terms: Sequence[Term], tested: Collection[Term]) -> float:
+    """That the within coefficients of `tested` are all zero. The errors are those of Driscoll and Kraay (1998), over
+    a year: they allow for shocks that hit all units at once, so that many units cannot make up for few periods."""
+    from scipy.special import fdtrc
+
+    sample = _Sample(panel, dependent, terms)
+    x = sample.keep_usable(sample.x - sample.means(sample.x) + sample.x.mean(axis=0))
+    y, solver = sample.y - sample.means(sample.y), _solver(x)
+    coefficients, chosen = solver @ y, [at for at, term in enumerate(sample.terms) if term in tested]
+    periods, scores = np.arange(len(panel.periods)), np.zeros((len(panel.periods), len(chosen)))
+    np.add.at(scores, sample.periods, solver[chosen].T * (y - x @ coefficients)[:, None])
+    if not chosen or (df := len(set(sample.periods.tolist())) - len(chosen) - 1) < 1:
+        return 1.0
+    if not (sizes := np.linalg.norm(scores, axis=0)).all():
+        return 0.0
+    scores, slopes = scores / sizes, coefficients[chosen] / sizes
+    nearness = (1 - np.abs(periods - periods[:, None]) / (panel.per_year + 1)).clip(0)
+    return float(fdtrc(len(chosen), df, slopes @ np.linalg.pinv(scores.T @ nearness @ scores) @ slopes / len(chosen)))
 
 
 def hausman_taylor(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from xlrisk.errors import InputError, MissingDataError, about, collect_warnings, listing, warn
 from xlrisk.models.panel import CONSTANT, METHODS, Equation, Estimate, satellite
-from xlrisk.models.panel.backtest import AUTO, Backtest, Candidate, wrong_signs
+from xlrisk.models.panel.backtest import AUTO, UNCHANGED, Backtest, Candidate, wrong_signs
 from xlrisk.models.panel.gmm import SIGNIFICANCE
 from xlrisk.progress import advance
 from xlrisk.tables.cells import Grid, word_key
@@ -21,7 +21,7 @@ ESTIMATORS = METHODS | {AUTO: "Auto"}
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """One estimator on one equation. Without an `estimate`, the `remarks` say why. Only auto has a `choice`."""
+    """One estimator on one equation. Without an `estimate`, the `remarks` say why, or auto's `choice` does."""
 
     estimate: Estimate | None
     remarks: Sequence[str]
@@ -51,6 +51,8 @@ class Satellites:
     def _auto(self, specification: Specification) -> Attempt:
         test = self._backtest(specification)
         choice = test.choice(test.last)
+        if choice == UNCHANGED:
+            return Attempt(None, [], choice)
         if choice is None or (fit := test.fit(test.last, choice)) is None:
             satellite(self.history.panel, specification.dependent, specification.terms, "pooled")  # may say why
             raise InputError("no model of it is stable; take a longer history, or type in its coefficients")
@@ -81,6 +83,8 @@ class Satellites:
             equation.warn_if_explosive()
             return equation
         attempt = self.attempt(specification, method)
+        if attempt.choice == UNCHANGED:
+            return self._backtest(specification).equation(UNCHANGED)
         if attempt.estimate is None:
             raise MissingDataError(f"{self.history.source}, {ESTIMATORS[method]}: {attempt.remarks[0].rstrip('.')}")
         for remark in attempt.remarks:
@@ -95,7 +99,17 @@ class Satellites:
         name = specification.dependent
         if wrong := wrong_signs(equation, specification.signs):
             yield f"In the model of {name}, the sign of {listing(map(str, wrong))} is not the one expected."
-        if specification.typed is None and (estimate := self.attempt(specification, method).estimate):
+        if specification.typed is not None:
+            return
+        attempt = self.attempt(specification, method)
+        if attempt.choice == UNCHANGED:
+            others = dict.fromkeys(term.variable for term in specification.terms if term.variable != name.variable)
+            yield (
+                f"The data shows no effect of {listing(others)} on {name} that is significant and holds out of sample, "
+                "so NPL ratios stay at today's in every scenario. That is no sign of strength. To stress them, choose "
+                "another method than auto, type in coefficients, or give your own projections."
+            )
+        elif estimate := attempt.estimate:
             macro = [term for term in specification.terms if self.history.panel.is_common(term.variable)]
             p_values = dict(zip(estimate.terms, estimate.p_values, strict=False))
             if macro and not any(p_values.get(term, 1.0) < SIGNIFICANCE for term in macro):

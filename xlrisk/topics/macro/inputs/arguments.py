@@ -27,7 +27,7 @@ BOOTSTRAP_SEED = Argument("seed", "The seed of the bootstrap.", Number(0, 2**32,
 
 METHOD = Argument(
     "method",
-    "The estimator behind the projections. auto takes a stable model that has done well out of sample.",
+    "The estimator behind the projections. auto takes a stable model that has earned its place, or else no change.",
     Choice("an estimator", (*METHODS, AUTO)),
     "system_gmm",
 )
