@@ -237,6 +237,15 @@ def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, 
     assert f"makes up {100 * (start - start / 1.25):.1f} points of the fall" in line
 
 
+def test_run_takes_the_result_of_xlr_ecl_as_it_stands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("banks.csv", "bank,capital,rwa,loans,npl,other_income\nA,200,1000,1000,0,30\n")
+    stages = write("ecl_loans.csv", "bank,stage1,stage2,stage3,provisions\nA,1000,0,0,5\n")
+    moves = write("ecl_moves.csv", "scenario,from,1,2,3\nS,1,0.9,0,0.1\nS,2,0,1,0\n")
+    table_of("XLR_ECL", stages=stages, matrices=moves, lgd=0.5, maturity=2).to_csv("projections.csv", index=False)
+    assert xlrisk.run(".").value("xlr.solvency.the_system_s_car.year_1.s") == exactly((200 + 30 - 90) / 1000)
+
+
 def test_satellites_drive_income_and_the_scenarios_markets_reach_formula_and_report_alike(bank):
     for name in ("sectors", "loans", "migration", "gaps", "interbank", "history", "scenarios"):
         Path(f"{name}.csv").unlink()

@@ -52,6 +52,8 @@ def _basis(results: SolvencyResults, found: Solvency) -> str:
     if found.unit == "period":
         return f"The flows are as given, and start from capital as reported. Where they do not say, {policy}"
     start = "The start is after any shortage of provisions."
+    if found.has_income:
+        start += " Losses on NPLs that a year's profit cannot bear are provisioned ahead, out of earlier years' profit."
     if not given.yield_to_npl:
         start += " Higher rates and spreads hurt borrowers only so far as the projected NPLs show it."
     return f"{start} {_BALANCE_SHEETS[given.balance_sheet]} {policy[0].upper()}{policy[1:]}"
