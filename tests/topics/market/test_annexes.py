@@ -172,4 +172,4 @@ def test_the_check_reads_the_state_variables_as_the_run_does():
     states = [*TABLES["State variables"], ["2026-01-02", "wide", 0.3]]
     with collect_warnings():
         found = examine(SYSTEMIC_RISK.readings_of(as_sheets(TABLES | {"State variables": states}), False))
-    assert [problem.partition(":")[0] for problem in found.problems] == [f"State variables!B{len(states)}"]
+    assert [problem.partition(",")[0] for problem in found.problems] == [f"State variables!B{len(states)}"]
