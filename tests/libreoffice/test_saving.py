@@ -10,7 +10,10 @@ from tests.support import TEMPLATE
 from xlrisk.catalogue import EXERCISES, TEMPLATES
 from xlrisk.excel import commands
 
-pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed"),
+]
 
 FORMATS = {"xlsm": "Calc MS Excel 2007 VBA XML", "ods": "calc8"}
 
@@ -41,7 +44,6 @@ def test_the_buttons_survive_each_saving_and_work(shared_office, tmp_path):
         office.clear("Data check", "A5")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("name", "suffix"), [*((name, "xlsm") for name in TEMPLATES), ("frailty", "ods")])
 def test_each_template_runs_after_saving_and_reopening(shared_office, tmp_path, name, suffix):
     office = shared_office
