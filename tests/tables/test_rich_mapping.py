@@ -150,9 +150,8 @@ def test_products_and_quotients():
     mapping = "field,label,scale,times,over\nbank,Firm\nloans,Lending,0.001\nnpl,Bad,,loans\n"
     mapping += "provisions,Lending,,Bad\nx,Funds,,,Lending\n"
     assert rows(source, mapping) == exactly([["Ash", 2, 0.1, 100, 0.15], ["Elm", 1, 0.025, 25, 0.1]])
-    for rule, message in {"npl,Lending,0.01,Bad": "count twice", "x,Cover,,npl\nnpl,Bad,,Lending": "itself"}.items():
-        with pytest.raises(InputError, match=message):
-            rows(source, f"field,label,scale,times\nbank,Firm\n{rule}\n")
+    with pytest.raises(InputError, match="count twice"):
+        rows(source, "field,label,scale,times\nbank,Firm\nnpl,Lending,0.01,Bad\n")
     with pytest.raises(InputError, match=r"cell B3.*nothing can be divided"):
         rows(source.replace("1000", "0"), mapping)
 
@@ -333,3 +332,40 @@ def test_a_bank_without_figures_is_not_passed_over_unseen():
             calculate("XLR_CAR")
     Path("banks.csv").write_text(f"{HEADER}Julkiset\n{first}Yksityiset\n{''.join(others)}")
     assert '"Yksityiset" has no figures, and is taken for the title' in calculate("XLR_CAR")["warnings"]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "Bank,Capital,RWA\n(1),(2),(3)\n{},{},{}",
+        "No,Bank,Capital,RWA\nA,B,1,2\n7,{},{},{}",
+        "Bank,T1,T2,Capital,RWA\n1,2,3,4=2+3,5\n{},80,10,{},{}",
+        "Bank,T1,T2,Capital,RWA\n,(1),(2),(3) = (1) + (2),(4)\n{},80,10,{},{}",
+        "Bank,T1,T2,Capital,RWA\n1,2,3,4 (2+3),5\n{},80,10,{},{}",
+    ],
+)
+def test_the_numbers_of_columns_in_brackets_or_with_a_formula_are_no_bank(top):
+    mapping = "field,label\nbank,Bank\ncapital,Capital\nrwa,RWA\n"
+    assert rows(top.format("Ash", 90, 1000) + "\n", mapping) == [["Ash", 90, 1000]]
+    assert list(read_banks(read_table("r.csv")).names) == ["Ash"]
+
+
+@pytest.mark.parametrize(
+    ("small", "large"),
+    [("Tsd. EUR", "Mio. EUR"), ("miles de S/", "millones de S/"), ("тыс. руб.", "млн руб."), ("Rp juta", "Rp miliar")],  # noqa: RUF001
+)
+def test_units_that_differ_are_refused_in_other_languages_too(small, large):
+    source = f"Bank,Own ({small}),Risks ({large})\nAsh,90000,1000\nElm,50000,500\n"
+    with pytest.raises(InputError, match="give one of them a scale"):
+        made(source, "field,label\nbank,Bank\ncapital,Own\nrwa,Risks\n")
+    assert rows(source, "field,label,scale\nbank,Bank\ncapital,Own,0.001\nrwa,Risks\n")[0] == ["Ash", 90, 1000]
+
+
+def test_a_product_may_be_multiplied_again_but_not_in_a_circle():
+    source = "Bank,Lending,Bad (%),Cover (%)\nAsh,900,5,120\nElm,500,4,50\n"
+    mapping = "field,label,times\nbank,Bank\nprovisions,Cover,npl\nnpl,Bad,loans\nloans,Lending"
+    assert rows(source, mapping) == exactly([["Ash", 54, 45, 900], ["Elm", 10, 20, 500]])
+    scaled = "field,label,times,scale\nbank,Bank\nprovisions,Cover,npl,0.01\nnpl,Bad,Lending\n"
+    assert rows(source.replace("Cover (%)", "Cover"), scaled)[0] == exactly(["Ash", 54, 45])
+    with pytest.raises(InputError, match="each worked out from the other"):
+        made(source, f"{mapping},provisions")

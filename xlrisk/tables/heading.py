@@ -1,5 +1,6 @@
 """Where a table's header is and what it says, and which rows below it hold data."""
 
+import re
 from collections.abc import Sequence
 from itertools import takewhile
 
@@ -15,6 +16,7 @@ from xlrisk.tables.vocabulary import header_key, is_figure, known_field, spellin
 
 _TITLE_LINES = 3
 _HEADER_ROWS = 5
+_FORMULA = re.compile(r"(?<=[\d)\]]) ?(?:=.+|\(\d+(?: ?[-+*/x] ?\d+)+\))$")  # after a column's number: 4=2+3
 
 
 class EmptyTableError(MissingDataError):
@@ -111,15 +113,19 @@ class Heading:
         )
 
     def _is_numbering(self, row: int) -> bool:
-        texts = {column: self.grid.text(row, column) for column in self.grid.filled[row]}
-        if self._key != "bank" or counts(list(texts.values()), 4):
+        written = {column: self.grid.text(row, column) for column in self.grid.filled[row]}
+        texts = {column: _FORMULA.sub("", text) for column, text in written.items()}
+        is_marked = texts != written or all(text.startswith(("(", "[")) for text in texts.values())
+        if self._key != "bank" or counts(list(texts.values()), 3 if is_marked else 4):
             return self._key == "bank"
         name = texts.get(self.key_column, "").strip("()[]")
         others = [text for column, text in texts.items() if column > self.key_column]
         is_lettered = name in ("A", "a", "B", "b", "А", "Б") and others[:1] == ["1"]  # noqa: RUF001
         later = (self.grid.text(at, self.key_column) for at in self.grid.filled if at > row)
         is_lettered = is_lettered and len(next(later, "")) > 1  # banks may be called A, B and C
-        return (not name or is_lettered) and counts(others, 4 if name else 3)
+        has_two_letters = is_lettered and texts.get(self.key_column - 1) in ("A", "a", "А")  # noqa: RUF001
+        fewest = 2 if has_two_letters or is_marked else 4 if name else 3
+        return (not name or is_lettered) and counts(others, fewest)
 
     def _fill_from_above(self, below: list[int]) -> None:
         """The text of a header that is merged over two rows stands in the upper one."""

@@ -18,6 +18,14 @@ from xlrisk.tables.units import read_unit
 from xlrisk.tables.vocabulary import known_field
 
 
+def _refuse_circles(mapped: MappedField, above: list[MappedField]) -> None:
+    if mapped in above:
+        names = listing(f'"{each.name}"' for each in above[above.index(mapped) :])
+        raise InputError(f"{mapped.terms[0].rule.place}: {names} are each worked out from the other")
+    for factor, _ in (factor for term in mapped.terms for factor in term.factors):
+        _refuse_circles(factor, [*above, mapped])
+
+
 class Builder:
     """Makes one table. `heads` has the rules for its columns of banks and dates."""
 
@@ -40,6 +48,8 @@ class Builder:
             named = ((term.rule.times, 1), (term.rule.over, -1))
             term.factors = [(self._factor(term, text), power) for text, power in named if text]
         self.fields = list(self._fields.values())
+        for each in self.fields:
+            _refuse_circles(each, [])
         self._check_one_unit()
         ledger.note(self)
 
@@ -59,15 +69,11 @@ class Builder:
     def _factor(self, term: Term, text: str) -> MappedField:
         """Another field of the table, or else a label on the same sheet."""
         rule, found = term.rule, self._fields.get(word_key(text))
-        if found and term not in found.terms:
-            if any(other.rule.times or other.rule.over for other in found.terms):
-                raise InputError(
-                    f'{rule.place}: "{text}" is itself multiplied or divided; name a plain field or a label'
-                )
-        else:
+        if not found or term in found.terms:
             plain = replace(rule, field="", label=text, scale=1.0, has_scale=False, times="", over="")
             found = MappedField([self._term(plain, term.sheets)])
-        if abs(rule.scale) in (0.01, 100) and not term.stated_units and any(each.is_percent for each in found.terms):
+        is_percent = any(each.is_percent and not (each.rule.times or each.rule.over) for each in found.terms)
+        if abs(rule.scale) in (0.01, 100) and not term.stated_units and is_percent:
             raise InputError(f'{rule.place}: "{text}" is read as percent already, so the scale would count twice')
         return found
 

@@ -13,6 +13,9 @@ from xlrisk.tables.cells import Grid
 _SCALES = {
     **dict.fromkeys(("thousand", "thousands", "thous", "ths", "000", "000s", "k", "miles", "milliers", "milhares"), 3),
     **dict.fromkeys(("million", "millions", "mn", "mln", "mio", "m", "mm", "millones", "milhões"), 6),
+    **dict.fromkeys(("tsd", "tausend", "migliaia", "tys", "ribu", "тыс", "тис"), 3),
+    **dict.fromkeys(("millionen", "milioni", "milhoes", "milyon", "juta", "млн"), 6),
+    **dict.fromkeys(("milliarden", "miliardi", "bilhoes", "mld", "mds", "milyar", "miliar", "млрд"), 9),
     **dict.fromkeys(("lakh", "lakhs"), 5),
     **dict.fromkeys(("crore", "crores"), 7),
     **dict.fromkeys(("billion", "billions", "bn", "bln", "mrd", "milliards", "bilhões"), 9),
@@ -20,7 +23,8 @@ _SCALES = {
 }
 _NAMES: dict[int | None, str] = {0: "units", 3: "thousand", 6: "million", 9: "billion", 12: "trillion"}
 _CURRENCIES = {"$": "usd", "dollars": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp", "¥": "jpy"}
-_CURRENCIES |= {"dólares": "usd", "reais": "brl", "soles": "pen"}
+_CURRENCIES |= {"dólares": "usd", "reais": "brl", "soles": "pen", "zł": "pln", "rp": "idr", "tl": "try"}
+_CURRENCIES |= {"руб": "rub", "грн": "uah", "тенге": "kzt"}  # noqa: RUF001
 # These say that a unit is money, but not which currency's code it has.
 _MONEY = frozenset(
     re.findall(
@@ -30,6 +34,7 @@ _MONEY = frozenset(
     )
 )
 _RESPELT = {"r$ mil": "brl thousand", "r$": "brl", "miles de millones": "billion", "mil millones": "billion"}
+_RESPELT |= {"s/": "pen", "di euro": "eur"}
 _RESPELLING = re.compile("|".join(rf"\b{re.escape(words)}(?![^\W\d])" for words in _RESPELT))
 _PERCENT = {"%", "percent", "pct", "percentage", "cent", "porcentaje", "porcentajes", "pourcentage", "percentual"}
 _FILLERS = {
