@@ -10,12 +10,15 @@ import xlsxwriter
 from tests.runs.test_audit import command
 from tests.support import TEMPLATE, edit, exactly
 from xlrisk.errors import InputError
+from xlrisk.report import filling
 from xlrisk.report.content import Column, Report, Row, Sheet, Table
 from xlrisk.report.filling import Filled
 from xlrisk.report.formats import Format
+from xlrisk.report.marks import NOT_AVAILABLE, Mark
 from xlrisk.report.matching import match_group
 from xlrisk.report.names import Names
 from xlrisk.report.own_workbook import OwnWorkbook
+from xlrisk.tables.cells import Grid
 
 SHEET = "Governor's table"
 CAR = "xlr.capital.reported.system_car"
@@ -219,3 +222,30 @@ def test_a_header_that_could_mean_several_figures_is_not_guessed():
     columns = [Column("Test"), *(Column(header, Format.COUNT, "System") for header in ("CAR", "Tier 1"))]
     table = Names(Report("", [Sheet("S", "", "", [Table(columns, [Row(["A", 1.0, 2.0])])])])).tables["xlr.s"]
     assert (match_group("System", "", table), match_group("System", "Tier 1 ratio", table)) == (None, 2)
+
+
+def filled_from(table, rows):
+    mark = Mark("xlr.s.labelled", Grid(rows, "Mine"), len(rows), len(rows[0]))
+    found = filling.fill([mark], Names(Report("", [Sheet("S", "", "", [table])])))
+    return ["#N/A" if value is NOT_AVAILABLE else value for value in found.cells["Mine"].values()]
+
+
+def test_a_label_in_percent_does_not_get_an_amount():
+    columns = [Column("Test"), Column("CAR", Format.PERCENT), Column("Need", Format.AMOUNT)]
+    table = Table(columns, [Row(["Loss of 20%", 0.07, 500.0])])
+    rows = [["", "CAR (%)", "Need (%)", "Need, %", "Need"], ["Loss of 20 %", None, None, None, None]]
+    assert filled_from(table, rows) == [0.07, "#N/A", "#N/A", 500.0]
+
+
+def test_a_repeated_label_does_not_get_one_figure_twice():
+    table = Table([Column("Test"), Column("CAR", Format.PERCENT, "System")], [Row(["Reported", 0.1])])
+    rows = [["", "System"], ["Last year", None], ["Reported", 0.3], ["This year", None], ["Reported", 0.3]]
+    assert filled_from(table, rows) == ["#N/A"] * 2
+    assert filled_from(table, [["", "System", "System"], ["Reported", None, None]]) == ["#N/A"] * 2
+
+
+def test_a_subheading_does_not_reach_past_the_next_one():
+    ours = [Row(["Before"], "heading"), Row(["Ratio", 0.2]), Row(["After"], "heading"), Row(["Ratio", 0.05])]
+    table = Table([Column("Measure"), Column("System", Format.PERCENT)], ours)
+    rows = [["", "System"], ["Before", None], ["Ratio", None], ["After", "(5 days)"], ["Ratio", None]]
+    assert filled_from(table, rows) == [0.2, "#N/A", 0.05]

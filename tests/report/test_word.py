@@ -122,6 +122,7 @@ def test_warnings_stay_word_for_word_and_the_summary_points_at_them():
         (0.5, "USD million", "USD 500,000"),
         (12_345_678, "USD", "USD 12.3 million"),
         (1_661_649, "USD lakh", "USD 1,661,649 lakh"),
+        (1_661_649, "CLP M", "CLP 1,661,649 M"),
         (1_661_649, "sucres", "1,661,649 sucres"),
     ],
 )
@@ -144,3 +145,32 @@ def test_a_wide_table_continues_with_its_labels_and_loses_no_column():
 )
 def test_a_half_is_rounded_as_in_a_spreadsheet(value, number_format, text):
     assert as_shown(value, number_format) == text
+
+
+@pytest.mark.parametrize(("small", "shown"), [(33.0, ["437,923", "33"]), (60.0, ["437.9", "0.1"])])
+def test_no_scale_turns_a_small_banks_need_into_zero(small, shown):
+    table = Table([Column("Bank"), Column("Need", Format.AMOUNT)], [Row(["A", 437_923.0]), Row(["B", small])])
+    body = body_of(Report("T", [Sheet("S", "", "amounts in USD thousand", [table])]))
+    assert [texts(row)[1] for row in body.findall(f"{W}tbl/{W}tr")[1:]] == shown
+    assert f"(amounts in USD {'thousand' if small == 33 else 'million'})" in texts(body)
+
+
+def with_column(name, values):
+    lines = Path("banks.csv").read_text().splitlines()
+    Path("banks.csv").write_text("".join(f"{line},{cell}\n" for line, cell in zip(lines, [name, *values], strict=True)))
+
+
+def test_a_banks_own_minimum_is_not_published(folder):
+    with_column("minimum", [0.0937, 0.11, 0.1273])
+    private, public = (" ".join(body_of(note_on(folder, False, each).report).itertext()) for each in (False, True))
+    assert "(CAR) of 9.37% to 12.73%" in private
+    assert ("9.37" in public, "12.73" in public, "(CAR) set by bank." in public) == (False, False, True)
+
+
+def test_an_absurd_rise_in_npls_keeps_its_value_and_is_shown_as_a_bound(shared):
+    report = audited("assessment", read_sheets(shared / "data/ecuador/exercise"), Options()).report
+    rises = {row.values[0]: row.values[1] for row in dict(tables_of(report))["xlr.reverse_tests"].rows}
+    assert rises["Citibank"] > 1e6
+    sheets = [sheet for sheet in report.sheets if sheet.name == "Reverse tests"]
+    shown = dict(texts(row)[:2] for row in body_of(Report("T", sheets)).iter(f"{W}tr"))
+    assert (shown["Citibank"], shown["Guayaquil"]) == ("over 10,000%", f"{rises['Guayaquil']:.1%}")

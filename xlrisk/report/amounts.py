@@ -30,6 +30,8 @@ class Unit:
         """None unless its scale is beyond doubt."""
         if not (match := _UNIT.fullmatch(text)) or (match["before"] and match["after"]):
             return None
+        if "M" in (match["before"], match["after"]):  # a thousand to some, and a million to others
+            return None
         scale = (match["before"] or match["after"] or "").lower()
         return cls(match["currency"], _SPELT.get(scale, 0)) if not scale or scale in _SPELT else None
 
@@ -80,6 +82,9 @@ def in_table(table: Table, unit: str, may_scale: bool = True) -> tuple[Table, st
     known, largest, steps = Unit.read(unit), max(abs(value) for row in amounts for value in row.values()), 0
     while known and largest >= _LARGEST_IN_A_TABLE * 1000**steps and known.power + steps < len(_SCALES) - 1:
         steps += 1
+    smallest = min((abs(value) for row in amounts for value in row.values() if abs(value) >= 0.5), default=math.inf)
+    while steps and smallest < 0.05 * 1000**steps:  # a small bank's need must not become 0.0
+        steps -= 1
     texts = (
         table.title,
         *table.notes,

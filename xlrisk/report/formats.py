@@ -10,6 +10,7 @@ class Format(Enum):
     PERCENT = "0.0%"
     FINE_PERCENT = "0.00%"
     FINEST_PERCENT = "0.000%"
+    RISE = '[>100]"over 10,000%";0.0%'  # from next to nothing, a rise can be of any size
     COUNT = "#,##0"
     DECIMAL = "#,##0.0"
     CORRELATION = "0.00"

@@ -42,6 +42,7 @@ class Labelled:
     problems: list[str]
     notices: list[str]
     _labels: dict[str, dict[int, str]] = field(default_factory=dict)
+    _counts: dict[str, Counter[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         mark = self.mark
@@ -51,6 +52,7 @@ class Labelled:
         self._labels[COLUMN] = {at: label for at in range(1, mark.width) if (label := mark.label(0, at))}
         if not all(self._labels.values()):
             raise InputError("its first row or its first column has no labels")
+        self._counts = {part: Counter(labels.values()) for part, labels in self._labels.items()}
 
     def _likeliest(self) -> str:
         def matches(name: str) -> int:
@@ -77,11 +79,23 @@ class Labelled:
     def _place(self, part: str, at: int) -> Place:
         return (at, 0) if part == ROW else (0, at)
 
-    def _by_itself(self, part: str, at: int, above: str, table: Named) -> int | None:
+    def _by_words(self, part: str, at: int, above: str, table: Named) -> int | None:
+        """What sets a repeated label apart, a subheading or a header above the range, may make it another figure."""
+        own, known = self._labels[part][at], table.rows if part == ROW else table.columns
+        is_repeated = self._counts[part][own] > 1
         for label in _spellings(self.mark.cells.cell(*self._place(part, at))):
-            if (found := matching.match(label, above, table.rows if part == ROW else table.columns)) is not None:
+            if (found := matching.match(label, above, known, is_repeated and bool(above))) is not None:
                 return found
-        return None if part == ROW else matching.match_group(self._labels[part][at], self.mark.label(0, 0), table)
+        return None if part == ROW or is_repeated else matching.match_group(own, self.mark.label(0, 0), table)
+
+    def _by_itself(self, part: str, at: int, above: str, table: Named) -> int | None:
+        """Signs are ignored, but "Capital needed (%)" is not the amount."""
+        if (found := self._by_words(part, at, above, table)) is None:
+            return None
+        ours = as_text(table.values[found][0]) if part == ROW else table.headers[found]
+        if matching.asks_for_a_share(self._labels[part][at]) and not matching.asks_for_a_share(ours):
+            return found if any(each[part == COLUMN] == found for each in table.shares) else None
+        return found
 
     def _is_empty(self, part: str, at: int) -> bool:
         return part == ROW and not any(self.mark.label(at, column) for column in self._labels[COLUMN])
@@ -110,6 +124,7 @@ class Labelled:
                 near = nearest(text, list(options.values()), cutoff=0.3)
                 lack = f'"{text}" is no {part.lower()} of that table' + f'; the nearest is "{near}"' * bool(near)
                 found[at], outcome = None, f"Not filled: {lack}"
+                above = own if part == ROW else above  # it may be the next subheading, with a remark beside it
                 self.problems.append(f"{place}, in {self.mark.name}: {lack}. Match it on the sheet {NAME}.")
             else:
                 found[at], outcome = to, options[to]

@@ -1,5 +1,6 @@
 """Which of a table's rows or columns a user's own label means, where that is plain. Nothing is matched by likeness."""
 
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
@@ -14,6 +15,7 @@ _SAME = {
     "reported": "reportado declarado declare as_reported",
 }
 _OURS = {word: ours for ours, words in _SAME.items() for word in words.split()}
+_PERCENT_SIGN = re.compile(r"(?<![\d\s])\s*%|^\s*%")  # not that of a number
 
 
 def _plain(name: str) -> str:
@@ -25,11 +27,16 @@ def _only(found: Sequence[int]) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def match(label: str, above: str, known: Mapping[str, int]) -> int | None:
+def asks_for_a_share(label: str) -> bool:
+    return bool(_PERCENT_SIGN.search(label))
+
+
+def match(label: str, above: str, known: Mapping[str, int], needs_above: bool = False) -> int | None:
     """By itself, or under the subheading `above` it; whatever its case, signs and accents."""
-    for name in (slug(f"{above} {label}"), slug(label)):
-        if name in known:
-            return known[name]
+    if (found := known.get(slug(f"{above} {label}"))) is not None or needs_above:
+        return found
+    if slug(label) in known:
+        return known[slug(label)]
     return _only([at for name, at in known.items() if _plain(name) == _plain(slug(label))])
 
 

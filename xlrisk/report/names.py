@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeVar
@@ -51,6 +51,7 @@ class Named:
     """A table as plain values, and where each named row and column is in them.
 
     contexts: each row's heading, or for a detail the row that it belongs to. groups: each column's.
+    shares: the row and column of each percentage.
     """
 
     headers: list[str]
@@ -59,6 +60,7 @@ class Named:
     columns: dict[str, int]
     contexts: Sequence[str] = ()
     groups: Sequence[str] = ()
+    shares: Collection[tuple[int, int]] = ()
 
     @property
     def row_labels(self) -> dict[int, str]:
@@ -99,7 +101,13 @@ def named_table(table: Table) -> Named:
     headers = [f"{column.group}: {column.header}" if column.group else column.header for column in table.columns]
     columns = _by_name([("", ""), *pairwise(headers)])
     groups = [column.group for column in table.columns]
-    return Named(headers, values, _by_name(rows), columns, [context for context, _ in rows], groups)
+    shares = [
+        (at, to)
+        for at, row in enumerate(table.rows)
+        for to, column in enumerate(table.columns)
+        if "%" in (row.format or column.format).value
+    ]
+    return Named(headers, values, _by_name(rows), columns, [context for context, _ in rows], groups, shares)
 
 
 def find(name: str, known: Mapping[str, T], what: str) -> T:

@@ -20,6 +20,8 @@ def as_shown(value: Value, number_format: str) -> str:
         return f"{value:.10g}"
     if number_format == Format.SCIENTIFIC.value:
         return f"{value:.2E}"
+    if number_format == Format.RISE.value:
+        return "over 10,000%" if value > 100 else as_shown(value, Format.PERCENT.value)
     decimals = number_format.partition(".")[2].count("0")
     with localcontext(rounding=ROUND_HALF_UP):
         return format(Exact(f"{value:.15g}"), f"z.{decimals}%" if "%" in number_format else f"z,.{decimals}f")

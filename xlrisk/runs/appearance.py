@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
 
 from xlrisk.report.content import Value
+from xlrisk.report.formats import Format
 from xlrisk.report.layout import Page
 from xlrisk.report.shown import as_shown
 from xlrisk.tables.cells import address, column_index, column_letters
@@ -34,6 +35,8 @@ def _shows_the_same(value: Value, code: str, ours: str) -> bool:
         return True
     if isinstance(value, str):
         return code == "@" or ("@" not in code and code.count(";") < 3)
+    if ours == Format.RISE.value:  # a stored report shows the whole figure
+        ours = Format.PERCENT.value
     saved, usual = _PLAIN.fullmatch(code), _PLAIN.fullmatch(ours)
     if not saved or not usual or saved[2] != usual[2]:
         return False

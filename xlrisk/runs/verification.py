@@ -61,7 +61,7 @@ def _sizes(page: Page) -> Sizes:
         run.append((row, column))
     sizes: Sizes = {}
     for (_, _, shown), run in runs.items():
-        decimals = shown.partition(".")[2].count("0") + 2 * shown.count("%")
+        decimals = shown.partition(".")[2].count("0") + 2 * ("%" in shown)
         sizes |= dict.fromkeys(run, min(max(numbers[at] for at in run), 0.4 * 10**-decimals / ABSOLUTE))
     return sizes
 

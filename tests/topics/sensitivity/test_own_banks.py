@@ -148,7 +148,7 @@ def test_without_loans_the_capital_ratios_stand_uncorrected():
 
 def test_the_report_holds_each_bank_to_its_own_hurdles():
     _, sheets = report(TIERS, assumptions="assumption,value\nrwa_effect,0\nnpl_increase,0.5\n")
-    assert "minimum CAR 8% to 14%, CET1 ratio 7% and leverage ratio 5%" in sheets["Summary"].subtitle
+    assert "minimum CAR set by bank, CET1 ratio set by bank and leverage" in sheets["Summary"].subtitle
     assert [each[2] for each in rows(sheets["Needs by bank"]).values()] == exactly([13.5, 13.5, 23.5, 0, 50.5])
     assert rows(sheets["Needs by bank"], 1)["D"][2] == exactly(18.5)
     assert [each[-2] for each in rows(sheets["Distribution"]).values() if each][:3] == [0, 0, 3]

@@ -9,6 +9,8 @@ import pytest
 import xlrisk
 from tests.support import exactly, table_of, write
 from xlrisk.errors import InputError
+from xlrisk.runs.everything import run_all
+from xlrisk.tables.files import read_sheets
 
 GIVEN = {"banks": "banks.csv", "projections": "paths.csv"}
 INCOME = ["net_interest_income", "other_income", "operating_expenses", "credit_losses"]
@@ -216,6 +218,10 @@ def test_bad_projections(folder, paths, message):
         table_of("XLR_SOLVENCY", **GIVEN)
 
 
+def methods():
+    return " ".join(run_all(read_sheets(Path.cwd())).chapters[0].matrix.methods)
+
+
 def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     _, banks, _ = system(0)
@@ -228,7 +234,9 @@ def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, 
     for name in ("capital.bust.system_car", "solvency_waterfall.car.worst_point.bust"):
         assert report.value(f"xlr.{name}") == exactly(car)
     assert any("Projected headroom" in each for each in report["xlr.heat_map.vulnerability_which_banks_may_fail"])
+    assert "projected after tax and dividends" in methods()
     banks.drop(columns=INCOME).to_csv("banks.csv", index=False)
+    assert ("zero profit" in (said := methods()), "after tax" in said) == (True, False)
     write("projections.csv", "scenario,year,npl_increase,credit_growth\nBoom,1,0,0.25\n")
     first, *others = xlrisk.run(".").headline
     [line] = [each for each in others if "zero profit" in each]

@@ -9,7 +9,7 @@ from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.sensitivity import Position
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table, Value
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import Public, PublicText, public_wording
 from xlrisk.topics.banks.analysis.results import CREDIT, SOLVENCY, BankResults
 
 # A column, its values for the banks and the system, and which of them are breaches
@@ -30,15 +30,16 @@ def has_one_hurdle(results: BankResults) -> bool:
 
 
 def span(levels: Floats) -> str:
-    """'4.5% to 6%', or nothing if no bank has this hurdle."""
+    """'4.5% to 6%', or nothing if no bank has this hurdle. Its ends are single banks', so they are not published."""
     given = levels[~np.isnan(levels)]
-    return " to ".join(dict.fromkeys(map(percent, (given.min(), given.max())))) if len(given) else ""
+    text = " to ".join(dict.fromkeys(map(percent, (given.min(), given.max())))) if len(given) else ""
+    return PublicText(text, "set by bank") if text and not (levels == given[0]).all() else text
 
 
 def hurdles(results: BankResults) -> str:
-    """'CAR 8% and CET1 ratio 4.5% to 6%'"""
+    """'CAR 8% and CET1 ratio set by bank', as it stands in subtitles and findings that are published."""
     spans = {name: span(levels) for name, levels in results.reported.position.minimums().items()}
-    return listing(f"{in_a_sentence(name)} {text}" for name, text in spans.items() if text)
+    return listing(f"{in_a_sentence(name)} {public_wording(text)}" for name, text in spans.items() if text)
 
 
 def the_minimum(results: BankResults) -> str:

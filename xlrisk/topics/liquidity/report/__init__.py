@@ -32,5 +32,5 @@ def build(inputs: Inputs) -> Report:
     )
     overview = [needs_table(writing, writing.needs, "Liquidity needed", "Test", [note])] if writing.needs else []
     sheets = [*writing.sheets, *factors_used(writing)]
-    writing.draft.matrix = matrix(results)
+    writing.draft.matrix = matrix(results, len(bad_banks))
     return writing.draft.finish(writing.findings, overview, sheets, [*writing.method, _METHOD], inputs.warnings)

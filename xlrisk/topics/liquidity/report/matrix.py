@@ -7,7 +7,7 @@ from xlrisk.report.public import PublicText
 from xlrisk.topics.liquidity.analysis.results import Results
 
 
-def matrix(results: Results) -> Matrix:
+def matrix(results: Results, left_out: int) -> Matrix:
     given, scenarios, hurdles = results.assumptions, [], []
     if results.lcr:
         scenarios.append("LCR: 30 days of stressed outflows.")
@@ -24,4 +24,7 @@ def matrix(results: Results) -> Matrix:
     if results.rate_risk:
         scenarios.append("Interest rate risk: shocks to each currency's yield curve.")
         hurdles.append(f"An outlier loses more than {percent(given.outlier_share)} of Tier 1 in economic value.")
-    return Matrix(scenarios=list(map(PublicText, scenarios)), hurdles=list(map(PublicText, hurdles)))
+    banks = counted(len(results.banks), "bank") + "." + f" {left_out:,} more left out for faulty data." * bool(left_out)
+    return Matrix(
+        [PublicText(banks)], scenarios=list(map(PublicText, scenarios)), hurdles=list(map(PublicText, hurdles))
+    )

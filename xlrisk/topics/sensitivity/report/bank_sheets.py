@@ -147,14 +147,13 @@ _REVERSE_HEADERS = {
     "fx": "Change in price of foreign currency",
     "rates": "Change in interest rates",
 }
+_REVERSE_FORMATS = {"npl": Format.RISE, "borrowers": Format.COUNT}
 
 
 def reverse_tests(results: SensitivityResults) -> Sheet:
     figures: list[parts.Figures] = []
     for (shock, sector), points in results.reverse.items():
-        column = Column(
-            _REVERSE_HEADERS[shock].format(sector), Format.COUNT if shock == "borrowers" else Format.PERCENT
-        )
+        column = Column(_REVERSE_HEADERS[shock].format(sector), _REVERSE_FORMATS.get(shock, Format.PERCENT))
         words = {REACHED: None, ALREADY_BELOW: "below"}
         values = [
             words.get(status, "none") or size for size, status in zip(points.size.tolist(), points.status, strict=True)

@@ -9,13 +9,14 @@ from xlrisk.report.public import PublicText, public_wording
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import SENSITIVITY
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.solvency.analysis.paths import ZERO_PROFIT
 from xlrisk.topics.stress_test.analysis.results import Results
 
 _HURDLES = {
-    "car": "A capital adequacy ratio (CAR) of {} of risk-weighted assets.",
-    "tier1_ratio": "A tier 1 ratio of {}.",
-    "cet1_ratio": "A CET1 ratio of {}.",
-    "leverage_ratio": "A leverage ratio of {}.",
+    "car": "A capital adequacy ratio (CAR)",
+    "tier1_ratio": "A tier 1 ratio",
+    "cet1_ratio": "A CET1 ratio",
+    "leverage_ratio": "A leverage ratio",
 }
 
 
@@ -57,15 +58,25 @@ def _methods(results: Results) -> Iterator[str]:
         yield "Single shocks strike today's balance sheets at once, with no profits, taxes or management actions."
     if results.contagion:
         yield f"Interbank defaults spread in rounds, and creditors lose {percent(results.assumptions.interbank_lgd)}."
+    if results.headline:
+        yield "Profit and capital are projected after tax and dividends, and each bank is judged at its worst point."
     if stress := results.macro.stress:
+        which = "For comparison, macro scenarios also" if results.headline else "Macro scenarios"
         yield (
-            f"Macro scenarios run for {counted(stress.spreads.shape[1], 'year')}, through satellite models of credit "
+            f"{which} run for {counted(stress.spreads.shape[1], 'year')}, through satellite models of credit "
             "risk, with interest income and credit growth, but with no taxes, dividends or new capital."
         )
+    if results.solvency and not results.headline:
+        yield f"Capital is also projected over the scenarios. {ZERO_PROFIT}"
     if results.macro.costress:
         yield "CoStress measures, by quantile regression, how one bank's distress goes with the others' NPL ratios."
     if results.reverse:
         yield "Reverse tests find the size of each shock that takes a bank to the minimum."
+
+
+def _hurdle(what: str, span: str, base: str = "") -> str:
+    text = f"{what} of {span}{base}."
+    return PublicText(text, f"{what} {span.instead}." if isinstance(span, PublicText) else text)
 
 
 def _capital_hurdles(results: Results) -> Iterator[str]:
@@ -73,16 +84,16 @@ def _capital_hurdles(results: Results) -> Iterator[str]:
     position = results.reported.position
     for name, levels in position.minimums().items():
         if span := parts.span(levels):
-            yield _HURDLES[name].format(span)
+            yield _hurdle(_HURDLES[name], span, " of risk-weighted assets" * (name == "car"))
     if position.buffer_shortfall is not None and (span := parts.span(position.hurdle("buffer"))):
-        yield f"Above the minimum, a buffer of {span}."
+        yield _hurdle("Above the minimum, a buffer", span)
 
 
 def _hurdles(results: Results) -> Iterator[str]:
     if results.system.has_capital:
         yield from _capital_hurdles(results)
     if results.run:
-        yield "In the deposit run, usable liquid assets must cover the withdrawals."
+        yield PublicText("In the deposit run, usable liquid assets must cover the withdrawals.")
 
 
 def matrix(results: Results, left_out: int) -> Matrix:
@@ -91,5 +102,5 @@ def matrix(results: Results, left_out: int) -> Matrix:
         list(_data(results)),
         list(_scenarios(results)),
         list(map(PublicText, _methods(results))),
-        list(map(PublicText, _hurdles(results))),
+        list(_hurdles(results)),
     )

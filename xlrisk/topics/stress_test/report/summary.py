@@ -143,10 +143,10 @@ def findings(results: Results) -> list[str]:
     found += _capital_findings(results)
     points = results.reverse.get(("npl", ""))
     if points and points.status[-1] == REACHED:
+        rise = f"{points.size[-1]:,.0%}" if points.size[-1] <= 100 else "over 10,000%"
         found.append(
             _public(
-                f"Non-performing loans (NPLs) would have to rise by {points.size[-1]:,.0%} to bring the system down to "
-                "the minimum."
+                f"Non-performing loans (NPLs) would have to rise by {rise} to bring the system down to the minimum."
             )
         )
     if contagion := results.contagion:
