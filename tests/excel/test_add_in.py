@@ -79,7 +79,7 @@ def test_each_ribbon_button_calls_a_macro_that_exists(path):
     assert {"Cancel", "Recalculate", "Fit", "Self-test"} < {button.get("label") for button in buttons}
     assert all(f"Public Sub {button.get('onAction')}(control As Object)" in commands for button in buttons)
     runs = re.findall(r'XlrRunExercise\("(.*?)"\)', commands)
-    assert (runs.pop(), runs.pop()) == ("check", "assessment")
+    assert (runs.pop(), runs.pop(), runs.pop()) == ("draft", "check", "assessment")
     assert runs == list(EXERCISES) if path == ADD_IN else set(runs) <= set(EXERCISES) and runs
 
 

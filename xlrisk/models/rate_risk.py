@@ -32,4 +32,4 @@ def income_gains(amounts: Floats, times: Floats, moves: Floats) -> Floats:
 
 def across_currencies(gains: Floats) -> Floats:
     """From a row for each currency. A gain in one offsets no loss in another, so gains count only if none loses."""
-    return np.where((gains < 0).any(axis=0), np.minimum(gains, 0).sum(axis=0), gains.sum(axis=0))
+    return np.asarray(np.where((gains < 0).any(axis=0), np.minimum(gains, 0).sum(axis=0), gains.sum(axis=0)))
