@@ -6,6 +6,7 @@ import sys
 import tomllib
 import zipfile
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from packaging.requirements import Requirement
@@ -70,3 +71,26 @@ def test_a_program_in_use_stays_whole(download, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="Close Excel"):
         bundled.place_program(download("new"), tmp_path / "installed")
     assert contents(tmp_path / "installed") == {b"old"}
+
+
+def test_install_does_not_take_over_the_folder_that_it_was_unzipped_in(download):
+    folder = download("new")
+    before = sorted(folder.rglob("*"))
+    with pytest.raises(InputError, match=r"Move these elsewhere.*templates"):
+        bundled.place_program(folder, folder)
+    assert sorted(folder.rglob("*")) == before
+
+
+def test_uninstall_removes_nothing_while_a_users_file_is_in_its_folder(download, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("XLRISK_HOME", str(tmp_path / "Inés [1] & 100%"))
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    monkeypatch.setattr(bundled.machine, "registry", Mock())
+    monkeypatch.setattr(bundled, "undo_install", undo := Mock(return_value=[]))
+    root = bundled.destination()
+    bundled.place_program(download("old"), root)
+    save(root / "banks.xlsm", b"mine")
+    bundled.place_program(download("new"), root)
+    assert (bundled.main("uninstall"), contents(root), undo.called) == (2, {b"new", b"mine"}, False)
+    assert "banks.xlsm" in capsys.readouterr().err
+    (root / "banks.xlsm").unlink()
+    assert (bundled.main("uninstall"), root.exists(), undo.called) == (0, False, True)

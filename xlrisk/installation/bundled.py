@@ -20,6 +20,7 @@ from xlrisk.version import __version__
 _APPS_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\xlrisk"
 _MARK = "installed.txt"  # Uninstall.cmd removes a folder only if this is in it
 _BESIDE_PROGRAM = ("Prompt.cmd", "Uninstall.cmd", "xlrisk.cmd", "docs", "licences")
+_OURS = {"program", "program.new", "program.old", _MARK, *_BESIDE_PROGRAM, "desktop.ini", "Thumbs.db"}
 _FIRST_TEMPLATE = "xlrisk-stress-test.xlsm"
 _EXIT_PATIENCE = 60.0  # seconds; a stopped server may be in the middle of compiling
 
@@ -73,8 +74,18 @@ def _retire(program: Path) -> None:
     shutil.rmtree(old, ignore_errors=True)
 
 
+def _refuse_others_files(root: Path) -> None:
+    if others := sorted(path.name for path in root.glob("*") if path.name not in _OURS):
+        raise InputError(
+            f"{root} is for the installed program alone, and Uninstall deletes it. Move these elsewhere, and try "
+            f"again: {', '.join(others)}"
+        )
+
+
 def place_program(download: Path, root: Path) -> None:
     """The earlier program goes only when the new one is there in full."""
+    if not (root / _MARK).exists():
+        _refuse_others_files(root)
     new = root / "program.new"
     shutil.rmtree(new, ignore_errors=True)
     try:
@@ -147,9 +158,13 @@ def install(options: Sequence[str]) -> int:
 
 
 def uninstall() -> int:
+    root = destination()
+    for folder in (root, Path(sys.prefix).parent):  # they differ if XLRISK_HOME has changed
+        if (folder / _MARK).exists():
+            _refuse_others_files(folder)
     for line in undo_install():
         print(line)
-    root, winreg = destination(), machine.registry()
+    winreg = machine.registry()
     _await_exit(root / "program")
     if (root / _MARK).exists() and not Path(sys.prefix).resolve().is_relative_to(root.resolve()):
         _retire(root / "program")
