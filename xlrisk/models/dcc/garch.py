@@ -5,6 +5,7 @@ without converging where alpha + beta reaches 1, as it does for banks that come 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ GARCH_PARAMETERS = ("mu", "omega", "alpha", "beta")
 _STARTS = ((0.02, 0.97), (0.1, 0.8), (0.3, 0.3), (0.1, 0.0))  # alpha and beta: a likelihood may have several peaks
 # For returns scaled to a variance of 1: mu, ln omega, alpha, and beta / (1 − alpha), so that alpha + beta ≤ 1.
 _LOW, _HIGH = np.array([-1.0, -20, 0, 0]), np.ones(4)
-FLAT = 1e-4  # the steepest slope of the mean log-likelihood that counts as a peak
+_FLAT = 1e-4  # the steepest slope of the mean log-likelihood that counts as a peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +79,25 @@ def _misfit(point: Floats, returns: Floats) -> tuple[float, Floats]:
     return -likelihood / len(returns), -slopes
 
 
-def _climb(returns: Floats, alpha: float, beta: float) -> tuple[float, bool, Floats]:
+def climb(
+    misfit_of: Callable[[Floats, Floats], tuple[float, Floats]],
+    point: Floats,
+    returns: Floats,
+    low: Floats,
+    high: Floats,
+) -> tuple[float, bool, Floats]:
     """The misfit reached, whether it is a peak by its slopes rather than by the optimiser's word, and where."""
-    point = np.array([0, math.log(1 - alpha - beta), alpha, beta / (1 - alpha)])
-    bounds, steps = list(zip(_LOW, _HIGH, strict=True)), {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 500}
+    bounds, steps = list(zip(low, high, strict=True)), {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 500}
     for _ in range(3):
-        point = minimize(_misfit, point, (returns,), "L-BFGS-B", jac=True, bounds=bounds, options=steps).x
-        misfit, slopes = _misfit(point, returns)
-        if is_peak := bool(np.abs(np.clip(point - slopes, _LOW, _HIGH) - point).max() < FLAT):
+        point = minimize(misfit_of, point, (returns,), "L-BFGS-B", jac=True, bounds=bounds, options=steps).x
+        misfit, slopes = misfit_of(point, returns)
+        if is_peak := bool(np.abs(np.clip(point - slopes, low, high) - point).max() < _FLAT):
             break
     return misfit, is_peak, point
+
+
+def _climb(returns: Floats, alpha: float, beta: float) -> tuple[float, bool, Floats]:
+    return climb(_misfit, np.array([0, math.log(1 - alpha - beta), alpha, beta / (1 - alpha)]), returns, _LOW, _HIGH)
 
 
 def _std_errors(returns: Floats, parameters: Floats) -> Floats:

@@ -7,12 +7,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from xlrisk.errors import ConvergenceError
 from xlrisk.models.arrays import Floats
 from xlrisk.models.compiled import kernel
-from xlrisk.models.dcc.garch import FLAT, fittable
+from xlrisk.models.dcc.garch import climb, fittable
 from xlrisk.models.peaks import settled
 
 GJR_PARAMETERS = ("omega", "alpha", "gamma", "beta")
@@ -63,16 +62,8 @@ def _misfit(point: Floats, returns: Floats) -> tuple[float, Floats]:
 
 
 def _climb(returns: Floats, rise: float, fall: float, beta: float) -> tuple[float, bool, Floats]:
-    """The misfit reached, whether it is a peak by its slopes, and where."""
     room = 1 - (rise + fall) / 2
-    point = np.array([math.log(room - beta), rise, fall, beta / room])
-    bounds, steps = list(zip(_LOW, _HIGH, strict=True)), {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 500}
-    for _ in range(3):
-        point = minimize(_misfit, point, (returns,), "L-BFGS-B", jac=True, bounds=bounds, options=steps).x
-        misfit, slopes = _misfit(point, returns)
-        if is_peak := bool(np.abs(np.clip(point - slopes, _LOW, _HIGH) - point).max() < FLAT):
-            break
-    return misfit, is_peak, point
+    return climb(_misfit, np.array([math.log(room - beta), rise, fall, beta / room]), returns, _LOW, _HIGH)
 
 
 def fit_gjr(returns: Floats) -> GjrFit:
