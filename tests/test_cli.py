@@ -48,10 +48,11 @@ def test_bad_input_exits_with_2(folder, arguments, message):
 
 
 def test_bad_data_leaves_the_earlier_report_alone(folder):
-    Path("report.xlsx").write_bytes(b"earlier")
+    assert xlrisk("run", "banks.csv", "--out", "report.xlsx").returncode == 0
+    earlier = Path("report.xlsx").read_bytes()
     edit("interbank", "B,130", "B,")
     assert refused(xlrisk("run", ".", "--out", "report.xlsx"), "interbank.csv, line 2, cell B2")
-    assert Path("report.xlsx").read_bytes() == b"earlier"
+    assert Path("report.xlsx").read_bytes() == earlier
 
 
 def test_a_report_never_replaces_its_input(folder):
@@ -78,7 +79,13 @@ def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(
     Path("example.xlsx").write_bytes(to_xlsx(run_all(as_sheets(example.tables()) | settings)))
     assert xlrisk("new").returncode == 0
     assert xlrisk("run", "xlrisk-stress-test.xlsm", "--out", "mine.xlsx").returncode == 0
-    mine = report_cells("mine.xlsx")
+    mine = {
+        name: {
+            at: cell.replace("xlrisk-stress-test.xlsm#", "") if isinstance(cell, str) else cell
+            for at, cell in cells.items()
+        }
+        for name, cells in report_cells("mine.xlsx").items()
+    }
     assert mine == report_cells("example.xlsx") | {name: mine[name] for name in ("Data read", "Audit")}
     assert refused(xlrisk("new"), "may hold your data")
 

@@ -239,6 +239,7 @@ def test_the_sheets_are_the_same_whatever_the_data(folder):
 
 
 def test_what_needs_no_scipy_does_not_load_it(folder):
+    (folder / "loans.csv").unlink()  # their granularity adjustment takes a quantile from SciPy
     script = (
         "import sys; from pathlib import Path; from xlrisk.runs.everything import run_all;"
         "from xlrisk.tables.files import read_sheets; run_all(read_sheets(Path()));"

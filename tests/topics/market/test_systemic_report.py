@@ -159,11 +159,13 @@ def test_the_crisis_of_2008_stands_out_in_the_us_market(shared):
     assert lehman["Months in the indices"] == "2003-11-28 to 2008-08-29"
 
 
-def test_the_catalogues_and_the_stress_test_import_nothing_heavy():
+@pytest.mark.parametrize(("without", "loaded"), [(("Panel", "Loans"), "set()"), (("Panel",), "{'scipy'}")])
+def test_the_catalogues_and_the_stress_test_import_nothing_heavy(without, loaded):
+    """The granularity adjustment of large loans takes a quantile from SciPy."""
     script = (
         "import sys, xlrisk.runs.everything as all; from xlrisk.topics.stress_test import example;"
         "from xlrisk.tables.files import as_sheets;"
-        "all.run_all({name: sheet for name, sheet in as_sheets(example.tables()).items() if name != 'Panel'});"
+        f"all.run_all(as_sheets({{name: rows for name, rows in example.tables().items() if name not in {without}}}));"
         "print({'numba', 'scipy', 'statsmodels', 'arch'} & set(sys.modules))"
     )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == f"{loaded}\n"
