@@ -9,3 +9,9 @@ apt_install() {
     $as_root apt-get update -qq
     $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
+
+need_wine() {
+    need wine wine wine64
+    need ld binutils
+    need unzip unzip
+}
