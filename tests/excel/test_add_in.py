@@ -45,6 +45,7 @@ def test_no_name_is_a_cell_address():
 
 
 @every_file
+@pytest.mark.slow
 def test_the_vba_passes_static_analysis(path):
     """In xlwings' own module, unused variables and the like are not ours to mend."""
     if path not in (ADD_IN, TEMPLATE):  # the analysis is slow, and these have the same code

@@ -73,6 +73,7 @@ def test_a_run_writes_the_cells_and_formats_of_xlrisk_run(excel, folder):
 
 
 @pytest.mark.parametrize("excel", ["add-in-xlwings"], indirect=True)
+@pytest.mark.slow
 def test_the_full_assessment_is_set_beside_the_one_in_the_workbook(excel):
     assert excel.press("Assess") == ""
     assert "Not compared" in excel.sheet("Since last report").value("A5")
@@ -105,6 +106,7 @@ def test_a_run_paints_in_bulk_with_calculation_events_and_the_printer_off(excel,
 
 
 @with_the_server
+@pytest.mark.slow
 def test_running_again_keeps_formulas_that_point_at_results(excel):
     before = with_results(excel)
     first = excel.enter("A1", "=Capital!B8")

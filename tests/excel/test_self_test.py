@@ -2,6 +2,8 @@
 
 import platform
 
+import pytest
+
 from tests.excel.host import Excel, replaced, shipped_modules
 from tests.excel.test_runs import AUTOMATIC, contents, settings
 from tests.support import ADD_IN
@@ -27,6 +29,7 @@ def test_it_passes_leaves_nothing_behind_and_saves_no_bank_data(server_home):
     assert settings(excel) == (AUTOMATIC, True, True)
 
 
+@pytest.mark.slow
 def test_it_catches_a_wrong_number_and_a_stale_input(monkeypatch):
     encode, modules = wire.encode_cell, shipped_modules(ADD_IN)
     monkeypatch.setattr(wire, "encode_cell", lambda cell: encode(50.1235 if cell == 50.1234567 else cell))

@@ -200,6 +200,7 @@ def test_on_windows_a_token_outside_the_profile_is_restricted_before_it_is_writt
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it would change this computer's log-in")
+@pytest.mark.slow
 def test_the_real_commands_on_linux(tmp_path, monkeypatch):
     monkeypatch.setenv("XLRISK_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))

@@ -94,6 +94,7 @@ def test_dates_counted_from_1904_are_the_same_days(office):
 
 
 @pytest.mark.parametrize(("suffix", "kind"), [("ods", "calc8"), ("xls", "MS Excel 97")])
+@pytest.mark.slow
 def test_other_workbook_formats(office, tmp_path, suffix, kind):
     office.export(tmp_path / f"saved.{suffix}", kind)
     result = calculate("XLR_CAR", banks=f"{tmp_path}/saved.{suffix}#Banks")
@@ -197,6 +198,7 @@ def test_sheets_added_after_others_were_deleted_are_new_ones(office):
     assert after == before
 
 
+@pytest.mark.slow
 def test_a_users_sheet_with_a_results_name_stops_the_run_before_any_change(office):
     office.add_sheet("notes")
     office.paste("notes", "A1", [["mine"]])

@@ -95,6 +95,7 @@ def test_the_digits_are_those_of_one_computer_though_a_worker_is_killed_midway(o
         ("frailty", lambda: example.tables() | {"Frailty assumptions": [["assumption", "value"], ["paths", 2000]]}),
     ],
 )
+@pytest.mark.slow
 def test_whole_reports_are_the_same(observer, connect, exercise, given):
     local, before = to_steps(EXERCISES[exercise].run(as_sheets(given()))), sum(tasks_done(observer))
     connect()

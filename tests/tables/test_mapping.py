@@ -193,6 +193,7 @@ liquid_assets,BALANCE,11,,
 """
 
 
+@pytest.mark.slow
 def test_ecuadors_bulletin_goes_through_a_mapping_to_a_report(shared, tmp_path):
     """The bulletin has no capital ratio, so that comes from a second sheet, which spells the names otherwise."""
     bulletin, prepared = shared / "data/as_published/ecuador_boletin_2025-09.xlsx", shared / "data/ecuador/exercise"

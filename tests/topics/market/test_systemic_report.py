@@ -143,6 +143,7 @@ def test_the_examples_leftovers_are_not_used_beside_real_banks():
     assert "Distress insurance premium: CDS still holds the fictional example" in report.not_run
 
 
+@pytest.mark.slow
 def test_the_crisis_of_2008_stands_out_in_the_us_market(shared):
     files = {file.stem: pd.read_csv(file) for file in (shared / "data/us_market").glob("*.csv")}
     files["cds"] = files["cds"][::21]  # about monthly, which is four times as quick
