@@ -1,4 +1,4 @@
-"""The zip for Windows, with Python and every library inside. docs/it.md describes it."""
+"""The zip for Windows, with Python and every library inside. docs/reference/it.md describes it."""
 
 from pathlib import Path
 

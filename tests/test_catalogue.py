@@ -16,7 +16,7 @@ def test_help_fits_excels_function_wizard():
 
 
 def test_the_function_reference_is_current():
-    assert (ROOT / "docs/functions.md").read_text("utf-8") == markdown(CATALOGUE.values()), "run xlrisk build"
+    assert (ROOT / "docs/reference/functions.md").read_text("utf-8") == markdown(CATALOGUE.values()), "run xlrisk build"
 
 
 @pytest.mark.parametrize(

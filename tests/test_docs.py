@@ -5,7 +5,7 @@ import pytest
 from tests.support import ROOT
 from xlrisk import limits
 
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 EXAMPLES = [code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)]
 
 
@@ -16,7 +16,7 @@ def test_the_python_example_prints_what_it_says(capsys, code):
 
 
 def test_the_page_for_it_states_the_real_limits():
-    page = (ROOT / "docs/it.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/it.md").read_text("utf-8")
     stated = (
         f"{limits.LARGEST_REQUEST // 2**20} MB",
         f"{limits.MOST_CELLS:,}",
@@ -27,7 +27,7 @@ def test_the_page_for_it_states_the_real_limits():
 
 
 def test_the_page_on_input_states_the_real_limits():
-    page = (ROOT / "docs/input.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/input.md").read_text("utf-8")
     sizes = (f"{size // 2**20:,} MB" for size in (limits.LARGEST_FILE, limits.LARGEST_UNPACKED))
     counts = (f"{count:,}" for count in (limits.MOST_BANKS, limits.MOST_ROWS, limits.MOST_CELLS_IN_TABLE))
     assert all(f"| {limit}" in page for limit in (*sizes, *counts))

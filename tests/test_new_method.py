@@ -1,4 +1,4 @@
-"""The method of docs/adding-a-method.md, added to a copy of the package, reaches every way in."""
+"""The method of docs/development/adding-a-method.md, added to a copy of the package, reaches every way in."""
 
 import os
 import re
@@ -15,7 +15,9 @@ from tests.support import ROOT, report_cells, vba
 def copy(tmp_path_factory):
     folder = tmp_path_factory.mktemp("copy")
     shutil.copytree(ROOT / "xlrisk", folder / "xlrisk", ignore=shutil.ignore_patterns("*.nb?"))
-    files = dict(re.findall(r"```py\n# (\S+)\n(.*?)```", (ROOT / "docs/adding-a-method.md").read_text("utf-8"), re.S))
+    files = dict(
+        re.findall(r"```py\n# (\S+)\n(.*?)```", (ROOT / "docs/development/adding-a-method.md").read_text("utf-8"), re.S)
+    )
     assert {path for path in files if not path.startswith("xlrisk/topics/gearing/")} == {"xlrisk/models/gearing.py"}
     (folder / "xlrisk/topics/gearing").mkdir()
     for path, code in files.items():

@@ -330,7 +330,7 @@ def build() -> None:
     for name, content in (
         *((f"workbooks/xlrisk-{template}.xlsm", build_template(template)) for template in TEMPLATES),
         ("workbooks/xlrisk.xlam", build_add_in()),
-        ("docs/functions.md", markdown(CATALOGUE.values()).encode()),
+        ("docs/reference/functions.md", markdown(CATALOGUE.values()).encode()),
     ):
         save(Path(name), content)
         print(f"Wrote {name}")

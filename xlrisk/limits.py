@@ -1,4 +1,4 @@
-"""The most that xlrisk takes on. docs/it.md and docs/input.md state these."""
+"""The most that xlrisk takes on. docs/reference/it.md and docs/reference/input.md state these."""
 
 # A request from a workbook
 LARGEST_REQUEST = 200 * 2**20  # bytes

@@ -8,7 +8,7 @@ _INTRODUCTION = """\
 # Function reference
 
 Written by `xlrisk build` from the functions' declarations. The tables are described in
-[Input](input.md) and the formulas on each method's page, which the [README](../README.md) lists.
+[Input](input.md) and the formulas on each method's page, which the [index](../README.md) lists.
 
 In a sheet, arguments go in the order shown, and those in brackets may be left out. On the command line they
 go by name: `xlrisk call XLR_SHOCK_NPL banks=banks.csv increase=0.4`. Rates and shares are fractions (0.14, or
@@ -16,7 +16,7 @@ go by name: `xlrisk call XLR_SHOCK_NPL banks=banks.csv increase=0.4`. Rates and 
 that has no meaning is blank.
 
 Bad input gives `#VALUE!`. `show="messages"` returns the reason, any warnings, or `OK`;
-[Formulas](workbook.md#formulas) says where else they appear.
+[Formulas](template.md#formulas) says where else they appear.
 """
 
 

@@ -17,7 +17,7 @@ from xlrisk.version import __version__
 
 _REINSTALL = "Close Excel, and run xlrisk install."
 _OFFICE = (r"Software\Policies\Microsoft\Office\16.0", r"Software\Microsoft\Office\16.0")  # a policy comes first
-_SIGN = "Ask IT to sign xlrisk.xlam, and keep your data in .xlsx files; see docs/it.md."
+_SIGN = "Ask IT to sign xlrisk.xlam, and keep your data in .xlsx files; see docs/reference/it.md."
 # A setting of Excel's Trust Center, the value that stops the add-in, what it means and what to do
 _BLOCKS = (
     (r"Common", "VBAOff", 1, "VBA is switched off", "Ask IT to allow it. Until then, use xlrisk run."),

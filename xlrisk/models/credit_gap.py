@@ -1,4 +1,4 @@
-"""The credit-to-GDP gap and Basel's guide for the countercyclical buffer. See docs/soundness.md."""
+"""The credit-to-GDP gap and Basel's guide for the countercyclical buffer. See docs/methods/soundness.md."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Interest rate risk in the banking book under Basel's six shocks (SRP31). See docs/rate-risk.md."""
+"""Interest rate risk in the banking book under Basel's six shocks (SRP31). See docs/methods/rate-risk.md."""
 
 import numpy as np
 

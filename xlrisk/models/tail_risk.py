@@ -1,4 +1,4 @@
-"""MES, SRISK and ΔCoVaR, from the returns of banks and of the market. See docs/tail-risk.md.
+"""MES, SRISK and ΔCoVaR, from the returns of banks and of the market. See docs/methods/tail-risk.md.
 
 Returns are simple, as fractions, with a column for each bank and NaN where there is none. Losses are positive.
 """

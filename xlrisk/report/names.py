@@ -1,4 +1,7 @@
-"""The names of a report's results, by which users mark cells in tables of their own. See docs/own-tables.md."""
+"""The names of a report's results, by which users mark cells in tables of their own.
+
+See docs/reference/own-tables.md.
+"""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""The sheet on which users pick a table for each of theirs, and match their labels to ours. See docs/own-tables.md."""
+"""The sheet on which users pick a table for each of theirs, and match their labels to ours.
+
+See docs/reference/own-tables.md.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Writing a report into an open workbook: a list of steps that the VBA module XlrPaint carries out.
 
-A step is its name and its arguments. Every decision is taken here; docs/formats.md lists the steps.
+A step is its name and its arguments. Every decision is taken here; docs/development/formats.md lists the steps.
 """
 
 from collections import Counter, defaultdict

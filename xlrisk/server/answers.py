@@ -1,4 +1,4 @@
-"""What a workbook may ask, through either bridge, and the answers. docs/formats.md lists the routes."""
+"""What a workbook may ask, through either bridge, and the answers. docs/development/formats.md lists the routes."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""The text that VBA and the server exchange. It is simple because VBA has no JSON; see docs/formats.md."""
+"""The text that VBA and the server exchange. It is simple because VBA has no JSON; see docs/development/formats.md."""
 
 import math
 import re

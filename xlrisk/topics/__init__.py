@@ -1,1 +1,1 @@
-"""A folder for each topic, with the same parts under the same names. See docs/development.md."""
+"""A folder for each topic, with the same parts under the same names. See docs/development/development.md."""

@@ -1,4 +1,4 @@
-"""Cascading defaults in a network of banks (Duan and Zhang 2013). See docs/cascades.md."""
+"""Cascading defaults in a network of banks (Duan and Zhang 2013). See docs/methods/cascades.md."""
 
 from xlrisk.models.cascade.calibration import Calibration, calibrate
 from xlrisk.models.cascade.dynamics import Dynamics, Jumps, Motion

@@ -1,4 +1,4 @@
-"""Systemic risk from quantile regressions (Maino and Tintchev 2012, section III). See docs/costress.md."""
+"""Systemic risk from quantile regressions (Maino and Tintchev 2012, section III). See docs/methods/costress.md."""
 
 from xlrisk.models.costress.conditional import ConditionalVar, conditional_var
 from xlrisk.models.costress.indicator import CoStress, costress

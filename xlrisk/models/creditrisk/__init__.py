@@ -1,4 +1,7 @@
-"""CreditRisk+ (Credit Suisse First Boston 1997; Maino and Tintchev 2012, appendix I). See docs/creditrisk.md."""
+"""CreditRisk+ (Credit Suisse First Boston 1997; Maino and Tintchev 2012, appendix I).
+
+See docs/methods/creditrisk.md.
+"""
 
 from xlrisk.models.creditrisk.distribution import LossDistribution
 from xlrisk.models.creditrisk.portfolio import Portfolio, sector_variances

@@ -1,4 +1,4 @@
-"""Systemic risk from loan loss rates alone (Rösch and Scheule 2018). See docs/frailty.md."""
+"""Systemic risk from loan loss rates alone (Rösch and Scheule 2018). See docs/methods/frailty.md."""
 
 from xlrisk.models.frailty.fit import Fit, fit
 from xlrisk.models.frailty.lenders import Lenders

@@ -1,4 +1,4 @@
-"""Interbank networks: the matrix from totals, DebtRank and clearing. See docs/networks.md.
+"""Interbank networks: the matrix from totals, DebtRank and clearing. See docs/methods/networks.md.
 
 claims[i, j] is what bank i has lent to bank j.
 """

@@ -1,1 +1,4 @@
-"""Basel's liquidity coverage, the cash-flow test and fire sales. See docs/liquidity.md and docs/cash-flow.md."""
+"""Basel's liquidity coverage, the cash-flow test and fire sales.
+
+See docs/methods/liquidity.md and docs/methods/cash-flow.md.
+"""

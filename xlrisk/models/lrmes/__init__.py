@@ -1,4 +1,4 @@
-"""The long-run marginal expected shortfall of Brownlees and Engle (2017). See docs/srisk-garch.md."""
+"""The long-run marginal expected shortfall of Brownlees and Engle (2017). See docs/methods/srisk-garch.md."""
 
 from xlrisk.models.lrmes.fits import Fits, fit_pairs
 from xlrisk.models.lrmes.losses import Crisis, Losses, simulate_losses

@@ -1,4 +1,4 @@
-"""The credit risk model of Maino and Tintchev (2012), sections II.B and II.D. See docs/macro.md."""
+"""The credit risk model of Maino and Tintchev (2012), sections II.B and II.D. See docs/methods/macro.md."""
 
 from xlrisk.models.macro.books import Book, average_book, bank_books
 from xlrisk.models.macro.capital import CreditPath, baseline_spreads, capital_path

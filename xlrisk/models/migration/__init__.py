@@ -1,1 +1,1 @@
-"""Moves between grades, and the provisions and risk weights that follow. See docs/migration.md."""
+"""Moves between grades, and the provisions and risk weights that follow. See docs/methods/migration.md."""

@@ -1,4 +1,7 @@
-"""Panel regressions and projections from them (Maino and Tintchev 2012, section II.C). See docs/satellites.md."""
+"""Panel regressions and projections from them (Maino and Tintchev 2012, section II.C).
+
+See docs/methods/satellites.md.
+"""
 
 from xlrisk.models.panel.command import GmmModel, GmmStyle, IvStyle, read_command
 from xlrisk.models.panel.data import Panel

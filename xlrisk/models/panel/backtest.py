@@ -1,4 +1,4 @@
-"""Satellite models out of sample, and the choice that `auto` makes among them. See docs/satellites.md."""
+"""Satellite models out of sample, and the choice that `auto` makes among them. See docs/methods/satellites.md."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

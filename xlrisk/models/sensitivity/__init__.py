@@ -1,4 +1,4 @@
-"""The sensitivity tests of Maino and Tintchev (2012), section IV. See docs/sensitivity.md."""
+"""The sensitivity tests of Maino and Tintchev (2012), section IV. See docs/methods/sensitivity.md."""
 
 from xlrisk.models.sensitivity import shocks
 from xlrisk.models.sensitivity.banks import CLASSES, DEFAULT_RATES, Banks, Rules

@@ -1,1 +1,1 @@
-"""Profit and capital over several years. See docs/solvency.md."""
+"""Profit and capital over several years. See docs/methods/solvency.md."""

@@ -20,7 +20,7 @@ FX_TO_NPL = 0.4  # Maino and Tintchev (2012): 10% of the loans in a depreciation
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """paths[name][bank, year], with NaN where a figure is not given. docs/solvency.md lists the names."""
+    """paths[name][bank, year], with NaN where a figure is not given. docs/methods/solvency.md lists the names."""
 
     shape: tuple[int, int]
     paths: Mapping[str, Floats]

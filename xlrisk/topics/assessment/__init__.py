@@ -1,4 +1,4 @@
-"""The full assessment: all methods side by side. See docs/assessment.md."""
+"""The full assessment: all methods side by side. See docs/methods/assessment.md."""
 
 from xlrisk.exercises.topic import Assessment, Topic
 from xlrisk.topics.assessment import example

@@ -1,4 +1,4 @@
-"""The sheets that set all methods side by side, after those of the exercises. See docs/assessment.md."""
+"""The sheets that set all methods side by side, after those of the exercises. See docs/methods/assessment.md."""
 
 from collections.abc import Sequence
 from functools import partial
