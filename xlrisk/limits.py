@@ -12,3 +12,7 @@ LARGEST_UNPACKED = 2000 * 2**20
 MOST_ROWS = 2_000_000
 MOST_CELLS_IN_TABLE = 40_000_000
 MOST_BANKS = 20_000
+
+# The banks in a network
+MOST_BANKS_WITH_TOTALS = 10_000
+MOST_BANKS_IN_MATRIX = 5_000  # wherever the claim of each bank on each other one is held

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError
 from xlrisk.models.arrays import ROUNDING, Floats, checked
+from xlrisk.models.interbank.links import Proportional
 
 
 def _diagonal(lent: Floats, owed: Floats, hub: int, slack: float) -> Floats:
@@ -29,16 +30,15 @@ def _diagonal(lent: Floats, owed: Floats, hub: int, slack: float) -> Floats:
     return diagonal
 
 
-def maximum_entropy(names: Sequence[str], assets: ArrayLike, liabilities: ArrayLike) -> Floats:
-    """Rows add up to `assets` and columns to `liabilities`, which must have one sum. No bank lends to itself."""
+def estimate_links(names: Sequence[str], assets: ArrayLike, liabilities: ArrayLike) -> Proportional:
+    """Each bank lends its `assets` and borrows its `liabilities`, which must have one sum. None lends to itself."""
     shape = (len(names),)
     lent, owed = checked("assets", assets, shape, low=0), checked("liabilities", liabilities, shape, low=0)
     total = math.fsum(lent)
     if not math.isclose(total, math.fsum(owed), rel_tol=ROUNDING):
         raise InputError(f"interbank assets add up to {total:,.10g}, but liabilities to {math.fsum(owed):,.10g}")
-    claims = np.zeros(shape * 2)
     if not total:
-        return claims
+        return Proportional(lent, owed, 0.0, 0, 0.0, 0.0)
     if (lent + owed).max() > total * (1 + 10 * ROUNDING):
         at = int((lent + owed).argmax())
         raise InputError(
@@ -47,10 +47,16 @@ def maximum_entropy(names: Sequence[str], assets: ArrayLike, liabilities: ArrayL
         )
     hub = int((np.sqrt(lent) + np.sqrt(owed)).argmax())
     slack = 1 - (lent[hub] + owed[hub]) / total
+    is_other = np.arange(len(names)) != hub
     if slack <= ROUNDING:  # the hub is party to every loan
-        claims[hub], claims[:, hub] = owed, lent
-    else:
-        diagonal = total * _diagonal(lent / total, owed / total, hub, slack)
-        claims = np.outer(lent + diagonal, owed + diagonal) / (total + diagonal.sum())
-    np.fill_diagonal(claims, 0.0)
-    return claims
+        return Proportional(lent * is_other, owed * is_other, 0.0, hub, 1.0, 1.0)
+    diagonal = total * _diagonal(lent / total, owed / total, hub, slack)
+    lending, borrowing, scale = lent + diagonal, owed + diagonal, 1 / (total + diagonal.sum())
+    return Proportional(
+        lending * is_other, borrowing * is_other, scale, hub, scale * lending[hub], scale * borrowing[hub]
+    )
+
+
+def maximum_entropy(names: Sequence[str], assets: ArrayLike, liabilities: ArrayLike) -> Floats:
+    """The matrix of `estimate_links`. Its rows add up to `assets`, and its columns to `liabilities`."""
+    return estimate_links(names, assets, liabilities).matrix

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError, unknown
 from xlrisk.models.arrays import Floats, checked
+from xlrisk.models.interbank.links import Links, as_links
 from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Rules
 from xlrisk.models.sensitivity.capital import Position, charge, is_below
 
@@ -34,7 +35,7 @@ def weakest(position: Position, count: int) -> list[str]:
 
 def spread(
     start: Position,
-    interbank: ArrayLike,
+    interbank: Links | ArrayLike,
     failed: Collection[str],
     lgd: float = 0.5,
     threshold: float = 0.0,
@@ -46,21 +47,21 @@ def spread(
     `threshold` × its risk-weighted assets; one that is so from the start fails in round 1.
     """
     count = len(start.names)
-    claims = checked("interbank", interbank, (count, count), low=0)
+    links = as_links("interbank", interbank, count)
     checked("lgd", lgd, (), 0, 1)
     checked("threshold", threshold, (), 0, 1)
+    known, chosen = set(start.names), set(failed)
     for name in failed:
-        if name not in start.names:
+        if name not in known:
             raise InputError(unknown(name, "one of the banks", start.names))
-    net_claims = np.maximum(claims - claims.T, 0.0)
-    down = np.array([name in failed for name in start.names])
-    failure_round = np.where(down, 0.0, np.nan)
+    newly = np.array([name in chosen for name in start.names])
+    failure_round, exposed = np.where(newly, 0.0, np.nan), np.zeros(count)
     positions = [replace(start, capital_loss=np.zeros(count))]
     while True:
-        position = charge(start, rules, lgd * np.sort(net_claims[:, down], axis=1).sum(axis=1))
+        exposed = exposed + links.net_claims_on(np.flatnonzero(newly))
+        position = charge(start, rules, lgd * exposed)
         positions.append(position)
-        newly = is_below(position.capital, position.rwa, threshold) & ~down
+        newly = is_below(position.capital, position.rwa, threshold) & np.isnan(failure_round)
         if not newly.any():
             return Contagion(tuple(positions), failure_round)
         failure_round[newly] = len(positions) - 1
-        down |= newly

@@ -10,6 +10,7 @@ from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.functions.given import GivenTables
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Flags, Floats
+from xlrisk.models.interbank import Links
 from xlrisk.models.sensitivity import DEFAULT_RATES, Banks, Position, Rules, baseline, shocks, weakest
 from xlrisk.models.sensitivity.classes import STANDARD
 from xlrisk.models.sensitivity.distribution import peer_groups
@@ -121,8 +122,8 @@ class System(GivenTables):
         return read_claims(lambda: self.table("interbank"), self.table("banks"), self.names)
 
     @property
-    def interbank(self) -> Floats:
-        return self.claims.matrix
+    def interbank(self) -> Links:
+        return self.claims.links
 
     def sector(self, name: str, place: str = "argument sector") -> Floats:
         return self.sectors[match_name(name, f"a sector in {self.table('sectors').source}", list(self.sectors), place)]

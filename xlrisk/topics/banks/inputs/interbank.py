@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
+from xlrisk.limits import MOST_BANKS_IN_MATRIX, MOST_BANKS_WITH_TOTALS
 from xlrisk.models.arrays import Floats
-from xlrisk.models.interbank import maximum_entropy
+from xlrisk.models.interbank import Links, Matrix, estimate_links
 from xlrisk.tables.cells import Grid, word_key
 from xlrisk.tables.table import EmptyTableError, Table
 from xlrisk.tables.values import AMOUNT
@@ -26,10 +27,16 @@ _HEADER_ROWS = 20  # in which a header is looked for
 
 
 class Claims(NamedTuple):
-    """matrix[lender, borrower]"""
-
-    matrix: Floats
+    links: Links
     is_estimated: bool = False
+
+
+def check_network_size(source: str, count: int, what: str, most: int = MOST_BANKS_IN_MATRIX) -> None:
+    if count > most:
+        raise InputError(
+            f"{source}: there are {count:,} banks, and {what} may have {most:,} at most. Add the smallest banks "
+            "together, or leave them out."
+        )
 
 
 def _has_headers(grid: Grid, names: Sequence[str]) -> bool:
@@ -46,6 +53,7 @@ def _listed_claims(grid: Grid, banks: Sequence[str]) -> Floats:
     """A pair's loans are added up, and a pair that is not listed has none."""
     with Table(grid, "lender") as table:
         table.require(*_LIST)
+        check_network_size(grid.source, len(banks), "a network with a list of interbank loans")
         if table.has("date") and len(dates := dict.fromkeys(table.texts("date"))) > 1:
             raise InputError(f"{grid.source} has loans of several dates ({listing(dates)}); keep those of one")
         lenders = table.positions(table.texts("lender"), banks)
@@ -58,10 +66,11 @@ def _listed_claims(grid: Grid, banks: Sequence[str]) -> Floats:
     return claims
 
 
-def estimate_claims(grid: Grid, banks: Sequence[str] | None = None) -> tuple[list[str], Floats]:
-    """The banks and their maximum-entropy matrix. If the two sides differ, the larger is scaled down."""
+def estimate_claims(grid: Grid, banks: Sequence[str] | None = None) -> tuple[list[str], Links]:
+    """The banks and their maximum-entropy claims. If the two sides differ, the larger is scaled down."""
     with Table(grid, "bank") as table:
         table.require(*_TOTALS)
+        check_network_size(grid.source, len(table.rows), "a network with interbank totals", MOST_BANKS_WITH_TOTALS)
         names = table.labels()
         order = list(range(len(names))) if banks is None else table.order(names, banks)
         sides = [table.numbers(name, AMOUNT)[order] for name in _TOTALS]
@@ -76,7 +85,7 @@ def estimate_claims(grid: Grid, banks: Sequence[str] | None = None) -> tuple[lis
             f"are scaled down by {100 * (1 - matched / max(lent, owed)):.3g}%."
         )
     try:
-        return names, maximum_entropy(names, *(side * (matched / (math.fsum(side) or 1)) for side in sides))
+        return names, estimate_links(names, *(side * (matched / (math.fsum(side) or 1)) for side in sides))
     except InputError as error:
         raise InputError(f"{grid.source}: {error}") from error
 
@@ -88,9 +97,12 @@ def read_claims(interbank: Callable[[], Grid], banks: Grid, names: Sequence[str]
     try:
         grid = interbank()
         if is_matrix(grid):
-            return Claims(read_interbank(grid, names))
+            if len(names) > MOST_BANKS_IN_MATRIX:
+                Table(grid, None)  # an empty table is no network, and may leave it to the totals
+            check_network_size(grid.source, len(names), "a matrix of interbank loans")
+            return Claims(Matrix(read_interbank(grid, names)))
         if _has_headers(grid, _LIST[:2]):
-            return Claims(_listed_claims(grid, names))
+            return Claims(Matrix(_listed_claims(grid, names)))
     except MissingDataError as error:
         is_absent = grid is None or isinstance(error, EmptyTableError)
         if not is_absent or not any(map(Table(banks, "bank").has, _TOTALS)):

@@ -72,7 +72,7 @@ def _traits(system: System) -> pd.DataFrame:
     if (assets := system.total_assets) is not None:
         traits["Share of assets"] = ratio(assets, assets.sum())
     with suppress(MissingDataError):
-        borrowed = system.interbank.sum(axis=0)
+        borrowed = system.interbank.owed
         traits["Share of interbank borrowing"] = ratio(borrowed, borrowed.sum())
         traits["Interbank borrowing to capital"] = ratio(borrowed, banks.capital)
     return pd.DataFrame(traits, list(map(name_key, banks.names)))

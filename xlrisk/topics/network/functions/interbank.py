@@ -10,25 +10,27 @@ from xlrisk.functions.arguments import table_argument
 from xlrisk.functions.frames import matrix_frame
 from xlrisk.functions.spec import Argument, Function, Views, needed
 from xlrisk.models.arrays import ROUNDING, SYSTEM, Floats, named, ratio
-from xlrisk.models.interbank import clearing_payments, debtrank, propagate
+from xlrisk.models.interbank import Links, clearing_payments, debtrank, propagate
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.table import Table
 from xlrisk.tables.units import check_same_unit
 from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, Choice, Number
 from xlrisk.topics.banks.inputs.arguments import INTERBANK
-from xlrisk.topics.banks.inputs.interbank import estimate_claims, read_claims
+from xlrisk.topics.banks.inputs.interbank import check_network_size, estimate_claims, read_claims
 
 
-def _claims(banks: Grid, interbank: Grid | None) -> tuple[list[str], Floats]:
+def _claims(banks: Grid, interbank: Grid | None) -> tuple[list[str], Links]:
     with Table(banks, "bank") as table:
         names = table.labels()
     if interbank:
         check_same_unit(interbank, banks)
-    return names, read_claims(partial(needed, "interbank", interbank), banks, names).matrix
+    return names, read_claims(partial(needed, "interbank", interbank), banks, names).links
 
 
 def _estimate(totals: Grid) -> Views:
-    frame = matrix_frame(*estimate_claims(totals))
+    names, links = estimate_claims(totals)
+    check_network_size(totals.source, len(names), "a matrix of interbank loans")
+    frame = matrix_frame(names, links.matrix)
     return lambda _: frame
 
 
@@ -37,7 +39,7 @@ def _debtrank(banks: Grid, interbank: Grid | None, shock: float | None, method: 
     with Table(banks, "bank") as table:
         capital = table.numbers("buffer" if table.has("buffer") else "capital", SIGNED_AMOUNT)
         size = next(filter(table.has, ("weight", "total_assets", "assets")), None)
-        weights = table.numbers(size, Number(low=0)) if size else claims.sum(axis=1)
+        weights = table.numbers(size, Number(low=0)) if size else claims.lent
         first = table.numbers("shock", SHARE) if shock is None and table.has("shock") else shock
     if not size:
         warn(f"{banks.source} has no column weight or total_assets, so banks are weighted by their interbank assets.")
@@ -81,8 +83,8 @@ def _external(table: Table, side: str, interbank: Floats) -> Floats:
 def _eisenberg_noe(banks: Grid, interbank: Grid | None, alpha: float, beta: float, shock: float | None) -> Views:
     names, claims = _claims(banks, interbank)
     with Table(banks, "bank") as table:
-        assets = _external(table, "assets", claims.sum(axis=1))
-        debts = _external(table, "liabilities", claims.sum(axis=0))
+        assets = _external(table, "assets", claims.lent)
+        debts = _external(table, "liabilities", claims.owed)
         assets = assets * (1 - (table.numbers("shock", SHARE) if shock is None and table.has("shock") else shock or 0))
     cleared = clearing_payments(claims, assets, debts, alpha, beta)
     is_down = ~np.isnan(cleared.default_round)

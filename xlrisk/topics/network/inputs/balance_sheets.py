@@ -9,12 +9,13 @@ from xlrisk.models.arrays import Floats, named
 from xlrisk.models.cascade import Dynamics, Factors, Jumps, Motion, Network, claims_from_shares
 from xlrisk.models.cascade.dynamics import MOST_JUMPS
 from xlrisk.models.cascade.factors import FASTEST_REVERSION
+from xlrisk.models.interbank import Matrix
 from xlrisk.tables.cells import Grid, is_blank, word_key
 from xlrisk.tables.correlation import read_correlation
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import SHARE, Choice, Number
 from xlrisk.topics.banks.inputs.exposures import read_interbank
-from xlrisk.topics.banks.inputs.interbank import Claims, is_matrix, read_claims
+from xlrisk.topics.banks.inputs.interbank import Claims, check_network_size, is_matrix, read_claims
 
 FACTOR_KIND = Choice("a kind of factor", ("index", "spread"), {"fx": "index", "latent": "index"})
 
@@ -32,9 +33,9 @@ def _claims(interbank: Callable[[], Grid], banks: Grid, names: Sequence[str], li
     if form == "shares":
         if not is_matrix(grid := interbank()):
             raise InputError(f"{grid.source}: a list of loans holds amounts; shares need a matrix")
-        return Claims(claims_from_shares(read_interbank(grid, names, SHARE), liabilities))
+        return Claims(Matrix(claims_from_shares(read_interbank(grid, names, SHARE), liabilities)))
     claims = read_claims(interbank, banks, names)
-    if not claims.is_estimated and 0 < claims.matrix.sum(axis=1).max() <= 1 and liabilities.min() > 10:
+    if not claims.is_estimated and 0 < claims.links.lent.max() <= 1 and liabilities.min() > 10:
         warn(
             f"{interbank().source} is read as amounts. If it holds shares of liabilities (Q), set interbank_form to "
             "shares."
@@ -48,11 +49,12 @@ def read_network(
     """The network, and whether its claims are estimated. A column fire_sale replaces the one number."""
     with Table(banks, "bank") as table:
         table.require("assets", "liabilities")
+        check_network_size(banks.source, len(table.rows), "a network for cascading defaults")
         names, assets, liabilities = table.labels(), table.above_zero("assets"), table.above_zero("liabilities")
         prices = _optional(table, "fire_sale", SHARE, fire_sale)
-    claims, is_estimated = _claims(interbank, banks, names, liabilities, form)
+    links, is_estimated = _claims(interbank, banks, names, liabilities, form)
     try:
-        return Network(names, assets, liabilities, claims, netting, prices), is_estimated
+        return Network(names, assets, liabilities, links.matrix, netting, prices), is_estimated
     except InputError as error:
         source = "The matrix estimated from totals" if is_estimated else interbank().source
         raise InputError(f"{source} does not fit {banks.source}: {error}") from error

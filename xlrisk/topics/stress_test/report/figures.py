@@ -7,11 +7,10 @@ import numpy as np
 
 from xlrisk.errors import ConvergenceError
 from xlrisk.exercises.wording import counted, percent
-from xlrisk.models.arrays import Floats, ratio
-from xlrisk.models.interbank import clearing_payments, debtrank
+from xlrisk.models.arrays import ratio
+from xlrisk.models.interbank import debtrank, losses_from_each
 from xlrisk.models.panel.gmm import SIGNIFICANCE
 from xlrisk.models.sensitivity import Position
-from xlrisk.progress import advance
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Figures, Measure, Question, Scenario, by_name
 from xlrisk.topics.banks import report as parts
@@ -79,17 +78,6 @@ def _vulnerability(results: Results) -> Iterator[Measure]:
         yield Measure("Z-score", question, meaning, Format.DECIMAL, values, low_is_bad=True)
 
 
-def _clearing_losses(claims: Floats, assets: Floats, capital: Floats) -> Floats:
-    """What other banks lose, beyond today's losses, when each bank's external assets are wiped out."""
-    outside, debts = assets - claims.sum(axis=1), assets - capital - claims.sum(axis=0)
-    today, losses = clearing_payments(claims, outside, debts).interbank_loss, np.zeros(len(assets))
-    for at in np.flatnonzero(claims.any(axis=0)):
-        advance("Clearing", int(at), len(assets))
-        is_other = np.arange(len(assets)) != at
-        losses[at] = (clearing_payments(claims, outside * is_other, debts).interbank_loss - today)[is_other].sum()
-    return losses
-
-
 def _network(results: Results) -> Iterator[Measure]:
     """A measure that cannot be had is blank, and its meaning says why."""
     system = results.system
@@ -103,10 +91,10 @@ def _network(results: Results) -> Iterator[Measure]:
     except ConvergenceError as error:
         values, meaning = {}, f"{error}."
     yield Measure("DebtRank", Question.IMPORTANCE, meaning, Format.FINE_PERCENT, values)
-    if assets is None or (assets < np.maximum(claims.sum(axis=1), capital + claims.sum(axis=0))).any():
+    if assets is None or (assets < np.maximum(claims.lent, capital + claims.owed)).any():
         values, meaning = {}, "It needs total_assets that cover each bank's interbank loans, and its debts and capital."
     else:
-        values = by_name(names, _clearing_losses(claims, assets, capital))
+        values = by_name(names, losses_from_each(claims, assets - claims.lent, assets - capital - claims.owed))
         meaning = "What other banks lose in Eisenberg-Noe clearing if it loses all but its interbank assets."
     yield Measure("Loss in clearing", Question.IMPORTANCE, meaning, Format.AMOUNT, values)
 
