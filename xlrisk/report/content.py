@@ -7,10 +7,14 @@ from typing import Literal
 from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.measures import Figures
+from xlrisk.report.outline import Episode, Front, Outline
 from xlrisk.report.public import Public
+
+FRONT_PAGE, CONTENTS = "Front page", "Report contents"
 
 Value = float | str | None
 Heat = Literal["hot", "warm", "cool"]
+Part = Literal["", "front", "main", "annex"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Row:
 
     heat: the columns that are shaded, as in a heat map. NaN and None are left blank.
     private: in a public table, the columns whose figure rests on too few banks.
+    links: the columns that name a sheet, and lead to it.
     """
 
     values: Sequence[Value]
@@ -41,6 +46,7 @@ class Row:
     format: Format | None = None
     heat: Mapping[int, Heat] = field(default_factory=dict)
     private: Collection[int] = ()
+    links: Collection[int] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +61,28 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Chart:
-    """Columns `series` of a table on the same sheet, against its first column.
+class Shading:
+    """The `rows` of a chart's table that lie in a crisis."""
 
-    Bars are horizontal and start at `origin`. Titles are fixed text, never the user's.
+    caption: str
+    rows: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Columns `series` of a table, against its first column. Titles are fixed text, never the user's.
+
+    Bars are horizontal and start at `origin`. plots.py says what a waterfall's and a network's tables hold.
+    A table that is not among the sheet's blocks is put below them, and is not printed.
     """
 
     title: str
     axis: str
-    kind: Literal["bar", "line"]
+    kind: Literal["bar", "line", "waterfall", "network"]
     table: Table
     series: Sequence[int]
     origin: float = 0.0
+    shading: Shading | None = None
 
 
 @dataclass(frozen=True)
@@ -82,7 +98,8 @@ Block = Table | Chart | Paragraph
 class Sheet:
     """A `long` sheet starts with a table whose headers stay in view, and are repeated on each page.
 
-    A `one_page` sheet is shrunk to print on one.
+    A `one_page` sheet is shrunk to print on one. Its `part` of the report gives its tab a colour.
+    With `widths` its columns are fixed, and its last two charts of three stand side by side.
     """
 
     name: str
@@ -92,24 +109,29 @@ class Sheet:
     landscape: bool = False
     long: bool = False
     one_page: bool = False
+    part: Part = ""
+    widths: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
 class Chapter:
-    """An exercise in a technical note: the names of its `sheets` of results, with its summary first."""
+    """An exercise in a report: the names of its `sheets` of results, with its summary first."""
 
     title: str
     sheets: Sequence[str]
     matrix: Matrix
     is_annex: bool = False
+    front: Front = field(default_factory=Front)
+    outline: Outline = field(default_factory=Outline)
 
 
 @dataclass(frozen=True)
 class Report:
     """`headline`, `not_run` and `warnings` repeat, for the command line, what the sheets say.
 
-    `figures` repeats them for the full assessment. A new file `opens_at` that sheet if it has it, else at the first.
-    An exercise gives its `matrix`, and running it adds the `chapters`.
+    `figures` repeats them for the full assessment.
+    An exercise gives its `matrix`, `front` and any `episodes`, and running it adds the `chapters`.
+    The `unwritten` sheets have no results. They are kept for their result names, and for released workbooks.
     """
 
     title: str
@@ -118,6 +140,8 @@ class Report:
     not_run: Sequence[str] = ()
     warnings: Sequence[str] = ()
     figures: Figures | None = None
-    opens_at: str = ""
     matrix: Matrix = field(default_factory=Matrix)
     chapters: Sequence[Chapter] = ()
+    front: Front = field(default_factory=Front)
+    episodes: Sequence[Episode] = ()
+    unwritten: Sequence[Sheet] = ()

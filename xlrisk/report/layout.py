@@ -7,8 +7,9 @@ from functools import cache
 from itertools import accumulate, groupby, pairwise
 
 from xlrisk.report import styles
-from xlrisk.report.content import Chart, Paragraph, Row, Sheet, Table, Value
+from xlrisk.report.content import Chart, Paragraph, Row, Shading, Sheet, Table, Value
 from xlrisk.report.formats import Format
+from xlrisk.report.plots import Plot, plot_of
 from xlrisk.report.shown import as_shown
 from xlrisk.report.styles import Style, points, text_height, text_width
 from xlrisk.tables.cells import MARKER as MARKER
@@ -22,6 +23,8 @@ _SMALLEST_SCALE = 0.6
 _NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT = 10.0, 48.0, 62.0
 _CHART_ROWS, _ROW_HEIGHT, _GAP = 18, 15.0, 9.0
 _WIDEST_TIMELINE = 950.0  # points: a chart over time fits a laptop's screen, however wide its table
+_FRONT_CHART_ROWS, _NETWORK_ROWS = 14, 27
+_BEHIND = "The figures behind the charts. They are not printed."
 
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column; zero-based
 
@@ -31,6 +34,7 @@ class PlacedChart:
     """`header_row` names the series, and the rows after it, to `last_row`, hold them.
 
     `scale` is the ends of a bar chart's axis. They are fixed, because automatic ones may leave the origin out.
+    `shaded` is the column that is 1 in a crisis. With a `plot`, the rows are those of its table.
     """
 
     chart: Chart
@@ -39,11 +43,17 @@ class PlacedChart:
     last_row: int
     number_format: str
     scale: tuple[float, float]
+    shaded: int | None = None
+    plot: Plot | None = None
 
 
 @dataclass
 class Page:
-    """One worksheet. `titles` is the range of header rows that repeat; `breaks` are rows that start a page."""
+    """One worksheet. `titles` is the range of header rows that repeat; `breaks` are rows that start a page.
+
+    `charts` are bars and lines, and `plots` the others. `printed` is given if that is not the whole sheet.
+    `links` are cells that lead to the sheet which they name.
+    """
 
     name: str
     landscape: bool
@@ -56,6 +66,10 @@ class Page:
     breaks: list[int] = field(default_factory=list)
     pages_wide: int = 1
     pages_tall: int = 0  # as many as it takes
+    plots: list[PlacedChart] = field(default_factory=list)
+    printed: Area | None = None
+    links: list[tuple[int, int]] = field(default_factory=list)
+    tab: str = ""
 
     @property
     def title_rows(self) -> str:
@@ -104,6 +118,7 @@ def styled_rows(table: Table) -> list[list[tuple[Value, Style]]]:
     def cell(row: Row, at: int, value: Value, kind: Format) -> tuple[Value, Style]:
         number_format = amount_format if kind is Format.AMOUNT else kind.value
         style = style_of(row.kind, at, number_format, isinstance(value, str), at in row.marked, row.heat.get(at, ""))
+        style = replace(style, color=styles.LINK) if at in row.links else style
         return (value if isinstance(value, str) or _is_number(value) else None), style
 
     return [
@@ -145,13 +160,13 @@ class _Composer:
 
     def __init__(self, sheet: Sheet) -> None:
         self.bodies = {block: styled_rows(block) for block in sheet.blocks if isinstance(block, Table)}
-        needed = _column_widths(self.bodies)
+        needed = list(sheet.widths) or _column_widths(self.bodies)
         landscape = sheet.landscape or sum(map(points, needed)) * _SMALLEST_SCALE > A4[0] - 2 * MARGIN
         paper_width, paper_height = A4[::-1] if landscape else A4
         room = paper_width - 2 * MARGIN
         stretch = max(room / sum(map(points, needed)), 1.0)
         widths = [float(math.ceil(width * stretch)) for width in needed]
-        self.page = Page(sheet.name, landscape, widths, pages_tall=int(sheet.one_page))
+        self.page = Page(sheet.name, landscape, widths, pages_tall=int(sheet.one_page), tab=styles.TABS.get(sheet.part, ""))
         label, *others = map(points, widths)
         if sheet.long:
             self.page.pages_wide = max(math.ceil(sum(others) / (room / _SMALLEST_SCALE - label)), 1)
@@ -161,6 +176,7 @@ class _Composer:
         self.page_height = 0.94 * (paper_height - 3 * MARGIN) * max((label + sum(others)) / room, 1.0)
         self.header_rows: dict[Table, int] = {}
         self.chart_areas: list[tuple[Chart, Area]] = []
+        self.columns, self.is_compact = len(widths), bool(sheet.widths)
 
     def new_row(self, height: float = 0.0) -> int:
         self.page.heights.append(height)
@@ -194,8 +210,9 @@ class _Composer:
             self.put(row, at, at, column.header, style, room=1.5)
         if repeats:
             self.page.titles = (first_header, row)
-        for cells in self.bodies[table]:
+        for cells, given in zip(self.bodies[table], table.rows, strict=True):
             row = self.new_row()
+            self.page.links += [(row, at) for at in given.links]
             for at, (value, style) in enumerate(cells):
                 self.put(row, at, at, value, style)
         if table.notes:
@@ -204,21 +221,53 @@ class _Composer:
             self.text(note, styles.NOTE)
 
     def chart(self, chart: Chart) -> None:
-        body = self.bodies[chart.table]
-        height = 7 + math.ceil(len(body) * (1 + len(chart.series)) / 2) if chart.kind == "bar" else _CHART_ROWS
+        if self.is_compact and len(self.chart_areas) == 2:
+            beside, (top, _, bottom, right) = self.chart_areas.pop()
+            self.page.heights[top] = 0.75  # painters tell charts apart by their first row
+            self.chart_areas += [(beside, (top, 0, bottom, right // 2)), (chart, (top + 1, right // 2 + 1, bottom, right))]
+            return
+        bars = 7 + math.ceil(len(chart.table.rows) * (1 + len(chart.series)) / 2)
+        height = {"line": _CHART_ROWS, "network": _NETWORK_ROWS}.get(chart.kind, bars)
+        height = _FRONT_CHART_ROWS if self.is_compact else height
         rows = [self.new_row(_ROW_HEIGHT) for _ in range(height)]
         rights = list(accumulate(map(points, self.page.widths)))
         is_dated = chart.table.columns[0].format is Format.DATE
         columns = bisect(rights, _WIDEST_TIMELINE) if is_dated else len(rights)
         self.chart_areas.append((chart, (rows[0], 0, rows[-1], columns - 1)))
 
+    def _widen(self, columns: int) -> None:
+        """For cells that only a chart needs."""
+        self.page.printed = self.page.printed or (0, 0, len(self.page.heights) - 1, self.columns - 1)
+        self.page.widths += [1.5 * _NARROWEST] * (columns - len(self.page.widths))
+
+    def _behind(self, table: Table) -> None:
+        self._widen(len(table.columns))
+        self.new_row(2 * _ROW_HEIGHT)
+        self.text(_BEHIND, styles.NOTE)
+        self.bodies[table] = styled_rows(table)
+        self.table(table, repeats=False)
+
+    def _shade(self, table: Table, shading: Shading) -> int:
+        """Beside the table."""
+        header, column = self.header_rows[table], max(self.columns, len(table.columns)) + 1
+        self._widen(column + 1)
+        self.page.cells[header, column] = ("In a crisis", styles.NOTE)
+        for at in range(len(table.rows)):
+            self.page.cells[header + 1 + at, column] = (float(at in shading.rows), styles.NOTE)
+        return column
+
     def link_chart(self, chart: Chart, area: Area) -> None:
         """Once every table has its place, since a long one stands below its charts."""
-        header, body = self.header_rows[chart.table], self.bodies[chart.table]
-        values = [float(value) for cells in body for at in chart.series if (value := cells[at][0]) is not None]
-        number_format = body[0][chart.series[0]][1].number_format
-        scale = _scale([chart.origin, *values])
-        self.page.charts.append(PlacedChart(chart, area, header, header + len(body), number_format, scale))
+        plot = plot_of(chart)
+        table, series = (plot.table, [1]) if plot else (chart.table, chart.series)
+        if table not in self.bodies:
+            self._behind(table)
+        header, body = self.header_rows[table], self.bodies[table]
+        values = [float(value) for cells in body for at in series if (value := cells[at][0]) is not None]
+        number_format, scale = body[0][series[0]][1].number_format, _scale([chart.origin, *values])
+        shaded = self._shade(table, chart.shading) if chart.shading else None
+        placed = PlacedChart(chart, area, header, header + len(body), number_format, scale, shaded, plot)
+        (self.page.plots if plot else self.page.charts).append(placed)
 
     def paginate(self, starts: list[int]) -> None:
         """Start a page rather than split a block that would fit on one."""
@@ -249,8 +298,8 @@ def lay_out(sheet: Sheet) -> Page:
             composer.chart(block)
         else:
             composer.text(block.text, _PARAGRAPHS[block.kind], room=3.0)
-    for chart, area in composer.chart_areas:
-        composer.link_chart(chart, area)
     if not (sheet.long or sheet.one_page):
         composer.paginate(starts)
+    for chart, area in composer.chart_areas:
+        composer.link_chart(chart, area)
     return composer.page

@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from xlrisk.errors import InputError, nearest
-from xlrisk.report.content import Column, Paragraph, Report, Row, Sheet, Table, Value
+from xlrisk.report.content import CONTENTS, Column, Paragraph, Report, Row, Sheet, Table, Value
 from xlrisk.report.formats import Format
 from xlrisk.report.shown import as_shown
 
@@ -129,9 +129,9 @@ def tables_of(report: Report) -> list[tuple[str, Table]]:
     """Every table, with the name that its sheet and title give it."""
     return [
         (f"{PREFIX}.{slug(sheet.name)}.{slug(_DAY.sub('date', block.title))}".rstrip("."), block)
-        for sheet in report.sheets
+        for sheet in (*report.sheets, *report.unwritten)
         for block in sheet.blocks
-        if isinstance(block, Table)
+        if isinstance(block, Table) and sheet.name != CONTENTS
     ]
 
 
@@ -144,7 +144,7 @@ class Names:
 
     def __init__(self, report: Report) -> None:
         self.texts: dict[str, str] = {}
-        for sheet in report.sheets:
+        for sheet in (*report.sheets, *report.unwritten):
             stem = f"{PREFIX}.{slug(sheet.name)}"
             findings = _texts(sheet, "finding") or _texts(sheet, "alert")  # so that a warning takes no name away
             self.texts |= {f"{stem}.title": sheet.title, f"{stem}.subtitle": sheet.subtitle}
@@ -154,7 +154,7 @@ class Names:
         self.tables = {name: named_table(table) for name, table in found if counts[name] == 1}
         titles = {
             block: f"{sheet.name}: {_DAY.sub('date', block.title)}" if block.title else sheet.name
-            for sheet in report.sheets
+            for sheet in (*report.sheets, *report.unwritten)
             for block in sheet.blocks
             if isinstance(block, Table)
         }

@@ -11,6 +11,8 @@ NAVY, GREY, RULE, PALE, WHITE = "#1F3864", "#595959", "#BFC5CE", "#E9EDF4", "#FF
 RED, PINK, AMBER, CREAM = "#9C0006", "#FAD4D6", "#7F4F00", "#FFF4CE"
 HEAT = {"hot": "#F4A261", "warm": "#FDE5CE", "cool": "#D6E6F5"}
 SERIES = (NAVY, "#E08E2B", "#5B9BD5", "#5E9C76", "#8E6BB0", "#8C8C8C", "#B5443C", "#3AAFB9", "#B8B030", "#6B4A2B")
+LINK, CRISIS = "#0563C1", "#8C8C8C"
+TABS = {"front": SERIES[1], "main": NAVY, "annex": "#A6A6A6"}
 
 _POINTS_PER_UNIT = 5.25  # a column unit is one digit of Calibri 11: 7 pixels
 _PADDING = 2.0
