@@ -12,12 +12,16 @@ from xlrisk.report.content import Block, Paragraph, Report, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.measures import Figures, Measure, Question, by_name
+from xlrisk.report.outline import Front
 from xlrisk.report.public import PublicText
 
 
 @dataclass
 class Draft:
-    """`topic` starts the names of its summary and closing sheets. `finish` adds the banks and method to `matrix`."""
+    """`topic` starts the names of its summary and closing sheets. `finish` adds the banks and method to `matrix`.
+
+    `cautions` are those of its findings that the front page must show as warnings.
+    """
 
     topic: str
     title: str
@@ -26,6 +30,7 @@ class Draft:
     not_run: dict[str, str] = field(default_factory=dict)
     measures: list[Measure] = field(default_factory=list)
     matrix: Matrix = field(default_factory=Matrix)
+    cautions: list[str] = field(default_factory=list)
 
     def rank_by(
         self,
@@ -73,4 +78,4 @@ class Draft:
         ]
         not_run = [f"{test}: {reason}" for test, reason in self.not_run.items()]
         figures = Figures(self.topic, tuple(self.measures), self.assumptions.unit)
-        return Report(title, sheets, findings, not_run, figures=figures, matrix=matrix)
+        return Report(title, sheets, findings, not_run, figures=figures, matrix=matrix, front=Front((), self.cautions))

@@ -8,6 +8,7 @@ from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.findings import Readings, examine
 from xlrisk.exercises.template import Template
 from xlrisk.report.content import Report
+from xlrisk.report.outline import Outline
 from xlrisk.tables.cells import Cell, Grid, Rows, word_key
 from xlrisk.tables.files import Sheets
 from xlrisk.tables.table import Table
@@ -70,6 +71,7 @@ class Exercise:
     screened: Callable[[Inputs], Inputs] | None = None
     borrowed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     enough: tuple[set[str], ...] = ()
+    outline: Outline = field(default_factory=Outline)
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
@@ -114,4 +116,4 @@ class Exercise:
                 problems = [*examine(self.readings(inputs)).problems, *str(error).splitlines()]
                 raise InputError("\n".join(dict.fromkeys(problems))) from error
         given = [self.sheets[table][0] for table in inputs.tables if table not in ("assumptions", *self.borrowed)]
-        return replace(report, warnings=warnings, chapters=[chapter(self.title, report, given)])
+        return replace(report, warnings=warnings, chapters=[chapter(self.title, report, self.outline, given)])

@@ -8,6 +8,7 @@ from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.template import SettingsSheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
+from xlrisk.report.outline import Outline
 from xlrisk.tables.files import Sheets
 
 # From the exercises' reports, and a line for each exercise without one, to the sheets across them
@@ -33,6 +34,7 @@ class Assessment:
     previous: str
     with_previous: Callable[[Sheets, Path], Sheets]
     example: Callable[[], Sheets]
+    outline: Outline
 
 
 @dataclass(frozen=True)

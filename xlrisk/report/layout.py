@@ -166,7 +166,9 @@ class _Composer:
         room = paper_width - 2 * MARGIN
         stretch = max(room / sum(map(points, needed)), 1.0)
         widths = [float(math.ceil(width * stretch)) for width in needed]
-        self.page = Page(sheet.name, landscape, widths, pages_tall=int(sheet.one_page), tab=styles.TABS.get(sheet.part, ""))
+        self.page = Page(
+            sheet.name, landscape, widths, pages_tall=int(sheet.one_page), tab=styles.TABS.get(sheet.part, "")
+        )
         label, *others = map(points, widths)
         if sheet.long:
             self.page.pages_wide = max(math.ceil(sum(others) / (room / _SMALLEST_SCALE - label)), 1)
@@ -224,7 +226,10 @@ class _Composer:
         if self.is_compact and len(self.chart_areas) == 2:
             beside, (top, _, bottom, right) = self.chart_areas.pop()
             self.page.heights[top] = 0.75  # painters tell charts apart by their first row
-            self.chart_areas += [(beside, (top, 0, bottom, right // 2)), (chart, (top + 1, right // 2 + 1, bottom, right))]
+            self.chart_areas += [
+                (beside, (top, 0, bottom, right // 2)),
+                (chart, (top + 1, right // 2 + 1, bottom, right)),
+            ]
             return
         bars = 7 + math.ceil(len(chart.table.rows) * (1 + len(chart.series)) / 2)
         height = {"line": _CHART_ROWS, "network": _NETWORK_ROWS}.get(chart.kind, bars)

@@ -88,13 +88,13 @@ def _title(sheet: Sheet) -> str:
     return title if title == sheet.title else title[:1].upper() + title[1:]
 
 
-def _unit(sheet: Sheet) -> str:
+def unit_of(sheet: Sheet) -> str:
     return next((part.removeprefix(_UNIT) for part in sheet.subtitle.split(_SEPARATOR) if part.startswith(_UNIT)), "")
 
 
-def scope(sheet: Sheet, unit: str = "") -> str:
+def scope(sheet: Sheet, unit: str = "", separator: str = "; ") -> str:
     parts = [part for part in sheet.subtitle.split(_SEPARATOR) if part and not part.startswith(_UNIT)]
-    return "; ".join([*parts, *[_UNIT + unit] * bool(unit)])
+    return separator.join([*parts, *[_UNIT + unit] * bool(unit)])
 
 
 class _Outline:
@@ -127,7 +127,7 @@ class _Outline:
 
     def _exhibit(self, sheet: Sheet, block: Table | Chart, title: str) -> Exhibit:
         if isinstance(block, Table):
-            table, unit = amounts.in_table(block, _unit(sheet) or amounts.stated_unit(block, self._units))
+            table, unit = amounts.in_table(block, unit_of(sheet) or amounts.stated_unit(block, self._units))
             notes = list(map(self._in_words, table.notes))
             number, table = self._next("Table"), replace(table, notes=notes)
             return Exhibit("Table", number, block.title or title, scope(sheet, unit), table, sheet.name)
@@ -138,8 +138,8 @@ class _Outline:
         ]
         notes = [] if _is_shown(block.table) else list(map(self._in_words, block.table.notes))
         table = Table([block.table.columns[at] for at in drawn], rows, notes=notes)
-        table, unit = amounts.in_table(table, _unit(sheet), may_scale=not block.origin)
-        axis = block.axis.replace(_unit(sheet), unit) if unit else block.axis
+        table, unit = amounts.in_table(table, unit_of(sheet), may_scale=not block.origin)
+        axis = block.axis.replace(unit_of(sheet), unit) if unit else block.axis
         chart = replace(block, table=table, series=range(1, len(drawn)), axis=axis)
         lone = [table.columns[1].header] * (block.kind == "line" and len(drawn) == 2)  # it has no legend
         about = "; ".join(filter(None, [*lone, scope(sheet, unit)]))
@@ -192,7 +192,7 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
 def draft(report: Report) -> list[Item]:
     """The summary, a section for each exercise, and the annexes. A sheet without a table or chart has no place."""
     by_name = {sheet.name: sheet for sheet in report.sheets}
-    outline = _Outline(sorted(filter(None, set(map(_unit, report.sheets))), key=len, reverse=True))
+    outline = _Outline(sorted(filter(None, set(map(unit_of, report.sheets))), key=len, reverse=True))
     chapters = [
         (chapter, sheets)
         for chapter in report.chapters or [Chapter(report.title, list(by_name), Matrix())]

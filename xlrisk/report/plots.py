@@ -88,7 +88,10 @@ def _network(chart: Chart) -> Plot:
                 rows += [Row([lender, *places[lender]]), Row([borrower, *places[borrower]]), Row([None])]
         strokes += [Stroke(2, range(start, len(rows) - 1), color, width)] * (len(rows) > start)
     for name in ranked:
-        size, color = round(5 + 15 * math.sqrt(sizes[name] / sizes[ranked[0]])), _LOSS if name in failed else styles.NAVY
+        size, color = (
+            round(5 + 15 * math.sqrt(sizes[name] / sizes[ranked[0]])),
+            _LOSS if name in failed else styles.NAVY,
+        )
         strokes.append(Stroke(2, range(len(rows), len(rows) + 1), color, size, _side(*places[name])))
         rows.append(Row([name, *places[name]]))
     columns = [Column("Bank"), Column("Across", Format.FINE_DECIMAL), Column("Up", Format.FINE_DECIMAL)]

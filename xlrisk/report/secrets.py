@@ -135,7 +135,10 @@ class Secrets:
         def sheet(old: Sheet) -> Sheet:
             return replace(old, title=text(old.title), subtitle=text(old.subtitle), blocks=list(map(block, old.blocks)))
 
-        chapters = [replace(each, matrix=each.matrix.reworded(text)) for each in report.chapters]
+        chapters = [
+            replace(each, matrix=each.matrix.reworded(text), front=each.front.reworded(text))
+            for each in report.chapters
+        ]
         return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)), chapters=chapters)
 
     def check(self, content: bytes) -> None:

@@ -11,10 +11,12 @@ from importlib import metadata
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.exercises.assumptions import COLUMNS
 from xlrisk.exercises.wording import counted
-from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
+from xlrisk.report.content import CONTENTS, FRONT_PAGE, Block, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.secrets import Secrets
 from xlrisk.runs import data_read
+from xlrisk.runs.arrangement import arranged
 from xlrisk.runs.everything import run_all
+from xlrisk.runs.front import with_front
 from xlrisk.runs.publication import public_version, secrets_of
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, tidy, word_key
 from xlrisk.tables.dates import to_serial
@@ -103,7 +105,7 @@ def _assumption_rows(report: Report) -> Iterator[Row]:
 
 
 def _covered(report: Report) -> str:
-    return SEPARATOR.join(sheet.name for sheet in report.sheets)
+    return SEPARATOR.join([FRONT_PAGE, CONTENTS, *(sheet.name for sheet in report.sheets)])
 
 
 def _sheet(full: Report, shown: Report, name: str, read: Mapping[str, Grid], options: Options) -> Sheet:
@@ -132,11 +134,11 @@ def _sheet(full: Report, shown: Report, name: str, read: Mapping[str, Grid], opt
         *(warnings or [Paragraph("None.")]),
     ]
     subtitle = "xlrisk verify REPORT INPUT calculates the report again, and says what differs."
-    return Sheet(NAME, "What this report was calculated from", subtitle, blocks)
+    return Sheet(NAME, "What this report was calculated from", subtitle, blocks, part="annex")
 
 
 def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
-    """The report of this exercise, or of the full assessment, with what was read and the audit sheet at its end."""
+    """The whole report of this exercise, or of the full assessment, from its front page to the audit sheet."""
     read: dict[str, Grid] = {}
 
     def noting(sheet: str) -> Grid:
@@ -152,8 +154,9 @@ def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
         shown = public_version(full)
     else:
         shown = replace(full, sheets=[*full.sheets, data_read.sheet(watch.accounts())])
+    shown = arranged(shown, options.publication)
     report = replace(shown, sheets=[*shown.sheets, _sheet(full, shown, name, read, options)])
     if not options.publication:
-        return Audited(report, None)
+        return Audited(with_front(report, False), None)
     secrets = secrets_of(mapped, report, _covered(shown))
-    return Audited(secrets.removed_from(report), secrets)
+    return Audited(with_front(secrets.removed_from(report), True), secrets)

@@ -7,6 +7,7 @@ from xlrisk.errors import MissingDataError
 from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.spec import Exercise
 from xlrisk.report.content import Report
+from xlrisk.report.outline import Front
 from xlrisk.tables.files import Sheets
 
 
@@ -26,8 +27,7 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
     if not reports:
         raise MissingDataError("\n".join(tried or not_run))
     across = compare(reports, not_run)
-    opens_at = across.sheets[0].name if len(reports) > 1 else ""
-    side_by_side = replace(chapter(across.title, across), is_annex=len(reports) == 1)
+    side_by_side = replace(chapter(across.title, across, ASSESSMENT.outline), is_annex=len(reports) == 1, front=Front())
     reports.append(across)
     return Report(
         reports[0].title,
@@ -35,6 +35,6 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         [line for report in reports for line in report.headline],
         [line for report in reports for line in report.not_run],
         [line for report in reports for line in report.warnings],
-        opens_at=opens_at,
+        episodes=[each for report in reports for each in report.episodes],
         chapters=[*(each for report in reports for each in report.chapters), side_by_side],
     )

@@ -90,7 +90,10 @@ def public_version(report: Report) -> Report:
     if not sheets:
         raise InputError("Nothing in this report can be published: no result rests on three banks or more")
     sheets[0] = replace(sheets[0], blocks=[*sheets[0].blocks, _PREFACE])
-    chapters = [replace(each, matrix=each.matrix.reworded(_if_public)) for each in report.chapters]
+    chapters = [
+        replace(each, matrix=each.matrix.reworded(_if_public), front=each.front.reworded(_if_public))
+        for each in report.chapters
+    ]
     return replace(report, sheets=sheets, chapters=chapters)
 
 

@@ -76,8 +76,9 @@ class CapitalPath:
         found = replace(start, capital=then("capital"), tier1=tier1, cet1=cet1)
         return replace(found.after(0 * start.rwa, then("rwa"), exposure), capital_loss=start.capital - found.capital)
 
-    def waterfall(self, name: str) -> dict[str, Floats]:
-        """The change in a ratio up to the worst point, by cause, for each bank and then the system.
+    def waterfall(self, name: str, period: int | None = None) -> dict[str, Floats]:
+        """The change in a ratio by cause, for each bank and then the system, to the end of one `period` (from 0) or
+        else to each bank's worst point.
 
         Each line counts over the starting denominator, and the change in that comes last.
         """
@@ -86,7 +87,7 @@ class CapitalPath:
             return np.append(values, values.sum())
 
         base = with_system(self.start.terms[name][1])
-        counted = np.arange(len(self.positions)) <= self.worst[:, None]
+        counted = np.arange(len(self.positions)) <= (self.worst[:, None] if period is None else period)
         causes = {
             line: ratio(
                 with_system(sign * (line not in _OUTSIDE.get(name, ())) * (self.flows[line] * counted).sum(axis=1)),
@@ -96,7 +97,7 @@ class CapitalPath:
             for line, sign in LINES.items()
             if line in self.flows
         }
-        capital, end = map(with_system, self.lowest.terms[name])
+        capital, end = map(with_system, (self.lowest if period is None else self.positions[period]).terms[name])
         return causes | {DENOMINATOR: ratio(capital, end) - ratio(capital, base)}
 
 

@@ -4,6 +4,7 @@ from xlrisk.exercises.topic import Assessment, Topic
 from xlrisk.topics.assessment import example
 from xlrisk.topics.assessment.inputs import record
 from xlrisk.topics.assessment.inputs.given import PREVIOUS, wanted_sheets, with_previous
+from xlrisk.topics.assessment.outline import OUTLINE
 from xlrisk.topics.assessment.report import prepare
 from xlrisk.topics.assessment.template import SETTINGS_SHEET
 
@@ -17,5 +18,6 @@ TOPIC = Topic(
         previous=PREVIOUS,
         with_previous=with_previous,
         example=example.sheets,
+        outline=OUTLINE,
     )
 )

@@ -7,6 +7,7 @@ from xlrisk.report.content import Report
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.frailty import example
 from xlrisk.topics.frailty.functions import FUNCTIONS
+from xlrisk.topics.frailty.outline import OUTLINE
 from xlrisk.topics.frailty.template import TEMPLATE
 
 
@@ -34,6 +35,7 @@ FRAILTY = Exercise(
     example=example.tables,
     quick={"paths": 2000},
     template=TEMPLATE,
+    outline=OUTLINE,
 )
 
 

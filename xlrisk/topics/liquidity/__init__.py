@@ -7,6 +7,7 @@ from xlrisk.topics.liquidity import example
 from xlrisk.topics.liquidity.analysis.results import SCREEN, readings
 from xlrisk.topics.liquidity.functions import FUNCTIONS
 from xlrisk.topics.liquidity.inputs import BY_BANK, SHEETS
+from xlrisk.topics.liquidity.outline import OUTLINE
 from xlrisk.topics.liquidity.report import build
 from xlrisk.topics.liquidity.template import TEMPLATE
 
@@ -21,6 +22,7 @@ LIQUIDITY = Exercise(
     bank_lists=dict.fromkeys((*BY_BANK, "register"), bank_column),
     example=example.tables,
     template=TEMPLATE,
+    outline=OUTLINE,
     screened=SCREEN.screened,
     borrowed=BORROWED,
 )

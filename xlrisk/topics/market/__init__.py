@@ -7,6 +7,7 @@ from xlrisk.topics.market.analysis.results import readings
 from xlrisk.topics.market.functions import FUNCTIONS
 from xlrisk.topics.market.inputs import SHEETS
 from xlrisk.topics.market.inputs.series import bank_columns
+from xlrisk.topics.market.outline import OUTLINE
 from xlrisk.topics.market.report import build
 from xlrisk.topics.market.template import TEMPLATE
 
@@ -23,5 +24,6 @@ SYSTEMIC_RISK = Exercise(
     example=example.tables,
     quick={"paths": 100, "window": 12},
     template=TEMPLATE,
+    outline=OUTLINE,
 )
 TOPIC = Topic(FUNCTIONS, SYSTEMIC_RISK)

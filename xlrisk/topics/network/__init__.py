@@ -7,6 +7,7 @@ from xlrisk.report.content import Report
 from xlrisk.topics.network import example
 from xlrisk.topics.network.functions import FUNCTIONS
 from xlrisk.topics.network.inputs import SHEETS
+from xlrisk.topics.network.outline import OUTLINE
 from xlrisk.topics.network.template import TEMPLATE
 
 
@@ -35,6 +36,7 @@ CASCADES = Exercise(
     example=example.tables,
     quick={"paths": 2000},
     template=TEMPLATE,
+    outline=OUTLINE,
 )
 
 

@@ -6,6 +6,7 @@ from xlrisk.topics.banks.analysis.borrowing import BORROWED
 from xlrisk.topics.soundness import example
 from xlrisk.topics.soundness.functions import FUNCTIONS
 from xlrisk.topics.soundness.inputs import SHEETS
+from xlrisk.topics.soundness.outline import OUTLINE
 from xlrisk.topics.soundness.report import SCREEN, build, readings
 from xlrisk.topics.soundness.template import TEMPLATE
 
@@ -20,6 +21,7 @@ SOUNDNESS = Exercise(
     bank_lists={"banks": bank_column, "register": bank_column},
     example=example.tables,
     template=TEMPLATE,
+    outline=OUTLINE,
     screened=SCREEN.screened,
     borrowed=BORROWED | {"rates": ("Rates",)},
 )

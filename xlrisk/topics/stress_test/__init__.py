@@ -5,6 +5,7 @@ from xlrisk.exercises.topic import Topic
 from xlrisk.topics.stress_test import example
 from xlrisk.topics.stress_test.analysis.readings import SCREEN, readings
 from xlrisk.topics.stress_test.inputs import SHEETS, panel_banks
+from xlrisk.topics.stress_test.outline import OUTLINE
 from xlrisk.topics.stress_test.report import build
 from xlrisk.topics.stress_test.template import TEMPLATE
 
@@ -22,5 +23,6 @@ STRESS_TEST = Exercise(
     example=example.tables,
     quick={"bootstrap_paths": 100},
     template=TEMPLATE,
+    outline=OUTLINE,
 )
 TOPIC = Topic(exercise=STRESS_TEST)

@@ -195,7 +195,8 @@ def build(inputs: Inputs) -> Report:
         _offer_measures(draft, risks[0], fitted.fit.periods[-1])
         if len(banks) < draft.banks:
             cover = f"These figures cover the {len(banks):,} of {draft.banks:,} banks with current data."
-            findings.insert(1, PublicText(cover))
+            draft.cautions.append(PublicText(cover))
+            findings[1:1] = draft.cautions
     failures = [sheets.failures(risk, given.level) for risk in risks] or [draft.lacking(SIMULATION)] * 2
     details = [
         draft.sheet("Failures in a year", "Failures and systemic risk within a year", failures[0]),

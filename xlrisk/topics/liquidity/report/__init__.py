@@ -21,7 +21,8 @@ def build(inputs: Inputs) -> Report:
         results, Draft("Liquidity", inputs.title, results.assumptions, len(results.banks), results.not_run)
     )
     if bad_banks:
-        writing.findings.append(left_out.finding(register_of(inputs), bad_banks, "Liquidity notes"))
+        writing.draft.cautions.append(left_out.finding(register_of(inputs), bad_banks, "Liquidity notes"))
+        writing.findings += writing.draft.cautions
     for found in filter(None, (results.lcr, results.nsfr)):
         ratios.add(writing, found)
     for add in (cash_flow.add, cash_flow.add_depositors, capital.add, rate_risk.add):

@@ -10,12 +10,14 @@ from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.spec import Inputs
 from xlrisk.exercises.wording import amount, counted, percent
 from xlrisk.models.cascade import Cascade
+from xlrisk.models.interbank import Matrix
 from xlrisk.report.content import Block, Paragraph, Report
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
 from xlrisk.report.public import Public, PublicText
 from xlrisk.simulation import Estimate
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
+from xlrisk.topics.banks.network_picture import picture
 from xlrisk.topics.network.analysis.cascades import bank_frame, simulated, sweep_frame
 from xlrisk.topics.network.analysis.system import CascadeSystem
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
@@ -145,12 +147,16 @@ def build(inputs: Inputs) -> Report:
     draft.rank_by(
         "Banks brought down", Question.IMPORTANCE, meaning, Format.COUNT, first_defaults.set_index("bank")["others"]
     )
-    findings += [PublicText(ESTIMATED)] * system.is_estimated
+    draft.cautions += [PublicText(ESTIMATED)] * system.is_estimated
+    findings += draft.cautions
     details = [
         draft.sheet(name, title, blocks, one_page=name.startswith("By"))
         for (name, title), blocks in zip(_SIMULATED.items(), contents, strict=True)
     ]
     details.append(draft.sheet("Clearing", "If one bank defaults today", sheets.clearing(network, first_defaults)))
+    is_red, red = first_defaults["others"].to_numpy() > 0, "its default would make another bank insolvent"
+    drawn = picture(network.names, Matrix(network.claims), system.is_estimated, is_red, red)
+    details.append(draft.sheet("Interbank network", "Who has lent to whom", drawn, one_page=True))
     annexed = [
         draft.sheet("Links and jumps", "Annex: interbank claims, jumps and moving liabilities", described),
         draft.sheet(OVER_TIME, "Annex: exposure and fragility by quarter", _over_time(draft, system)),

@@ -113,29 +113,27 @@ def _profit(results: SolvencyResults, found: Solvency) -> list[Block]:
 
 
 def _waterfall(results: SolvencyResults, found: Solvency) -> list[Block]:
-    blocks: list[Block] = []
-    columns = [Column("Cause"), *(Column(name, Format.FINE_PERCENT) for name in found.paths)]
+    """Every bank and scenario over the same periods, so that the steps add up and the scenarios can be compared."""
+    worst, blocks = worst_scenario(found), list[Block]()
+    trough = int(np.argmin([each.system().ranking_car[0] for each in found.paths[worst].positions]))
+    paths = {name: path for name, path in found.paths.items() if trough < len(path.positions)}
+    columns, when = [Column("Cause"), *(Column(it, Format.FINE_PERCENT) for it in paths)], _labels(found, worst)[trough]
     for name, label in parts.RATIOS.items():
         if name in found.start.ratios:
-            causes = [path.waterfall(name) for path in found.paths.values()]
+            causes = [path.waterfall(name, trough) for path in paths.values()]
             rows = [Row([_LINES[line], *(each[line][-1] for each in causes)]) for line in causes[0]]
             start = Row(["Start", *[found.start.system().ratios[name][0]] * len(causes)], "total")
-            end = Row(
-                ["Worst point", *(path.lowest.system().ratios[name][0] for path in found.paths.values())], "total"
-            )
+            end = Row(["End", *(path.positions[trough].system().ratios[name][0] for path in paths.values())], "total")
             blocks.append(table := Table(columns, [start, *rows, end], label, [], parts.public(results)))
             if name == "car":
-                series = [
-                    1 + list(found.paths).index(each)
-                    for each in dict.fromkeys([found.baseline, worst_scenario(found)])
-                    if each
-                ]
-                blocks.append(Chart("From the starting CAR to the worst point", "Share of RWA", "bar", table, series))
+                title, drawn = "The system's CAR in the worst scenario, step by step", [1 + list(paths).index(worst)]
+                blocks.append(Chart(title, "CAR; the steps are in percentage points", "waterfall", table, drawn))
     note = (
-        "Each bank's flows count up to its own worst point, over the starting RWA or exposure. A bank that only gains "
-        "is at its worst after the first period."
+        f"All banks' flows are added up from the start to the end of {when}, when the system's CAR is lowest in the "
+        f'worst scenario, "{worst}". They are shares of the starting RWA or exposure. Figures at each bank\'s own '
+        "worst point may differ from these." + " Scenarios that end earlier are left out." * (paths != found.paths)
     )
-    return [*blocks, Paragraph(PublicText(note), "note")]
+    return [Paragraph(PublicText(note), "note"), *blocks]
 
 
 def _spread(results: SolvencyResults, found: Solvency) -> list[Block]:
@@ -209,7 +207,7 @@ def system_sheets(results: SolvencyResults) -> list[Sheet]:
     return [
         _sheet(results, "Solvency", "Profit and capital under the scenarios", _system),
         _sheet(results, "Solvency profit", "The system's profit and its uses", _profit, wide=True),
-        _sheet(results, "Solvency waterfall", "From the starting ratio to the worst point", _waterfall),
+        _sheet(results, "Solvency waterfall", "What moves the system's capital ratios", _waterfall),
         _sheet(results, "Solvency spread", "Capital across banks", _spread),
     ]
 

@@ -24,6 +24,7 @@ from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.soundness.inputs.accounts import read_accounts
 from xlrisk.topics.soundness.inputs.thresholds import Rule, read_thresholds
 from xlrisk.topics.soundness.report import credit, indicators, rating
+from xlrisk.topics.soundness.report.matrix import matrix
 
 
 class Results(GivenTables):
@@ -99,7 +100,8 @@ def build(inputs: Inputs) -> Report:
     draft = Draft("Soundness", inputs.title, results.assumptions, banks, not_run)
     findings, overview, sheets, method = list[str](), list[Block](), list[Sheet](), list[str]()
     if bad_banks:
-        findings.append(left_out.finding(tables_of(inputs)["banks"], bad_banks, "Soundness notes"))
+        draft.cautions.append(left_out.finding(tables_of(inputs)["banks"], bad_banks, "Soundness notes"))
+        findings += draft.cautions
     if found:
         findings += indicators.findings(found)
         overview.append(indicators.by_group(found))
@@ -115,4 +117,5 @@ def build(inputs: Inputs) -> Report:
         findings.append(credit.finding(gap))
         sheets.append(credit.sheet(gap))
         method.append(credit.METHOD)
+    draft.matrix = matrix(found, results.rated is not None, gap, len(bad_banks))
     return draft.finish(findings, overview, sheets, method, inputs.warnings)

@@ -10,7 +10,7 @@ from xlrisk.topics.macro.report import (
     macro_sheets,
     satellite_sheets,
 )
-from xlrisk.topics.sensitivity.report import bank_sheets, starting_point, system_sheets
+from xlrisk.topics.sensitivity.report import bank_sheets, contagion_network, starting_point, system_sheets
 from xlrisk.topics.solvency.report import sheets as solvency
 from xlrisk.topics.stress_test.analysis.readings import SCREEN
 from xlrisk.topics.stress_test.analysis.results import calculate
@@ -25,13 +25,13 @@ def build(inputs: Inputs) -> Report:
     title, findings = results.assumptions.title or inputs.title, summary.findings(results)
     if left_out:
         findings.insert(0, left_out_finding(inputs.tables["banks"], left_out))
-    # The same sheets whatever the data, so that Run never leaves one from an earlier run behind.
     sheets = [
         summary.sheet(results, title, findings, inputs.warnings),
         *solvency.system_sheets(results),
         system_sheets.capital(results),
         system_sheets.distribution(results),
         system_sheets.liquidity(results),
+        contagion_network.sheet(results),
         system_sheets.contagion(results),
         satellite_sheets.satellites(results),
         satellite_sheets.backtest(results),
@@ -55,4 +55,7 @@ def build(inputs: Inputs) -> Report:
         concentration_annex.sheet(results),
     ]
     not_run = [f"{test}: {reason}" for test, reason in results.not_run.items()]
-    return Report(title, sheets, findings, not_run, figures=figures(results), matrix=matrix(results, len(left_out)))
+    front = summary.front(results, findings[: bool(left_out)])
+    return Report(
+        title, sheets, findings, not_run, figures=figures(results), matrix=matrix(results, len(left_out)), front=front
+    )

@@ -1,4 +1,4 @@
-"""The first sheet: the findings in a few sentences, the most severe tests, and what was left out."""
+"""The summary: the findings in a few sentences, the most severe tests, and what was left out."""
 
 import re
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from xlrisk.models.sensitivity import Position
 from xlrisk.models.sensitivity.reverse import REACHED
 from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.outline import Front
 from xlrisk.report.public import PublicText, are_few
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import Outcome
@@ -138,8 +139,22 @@ def _macro_findings(results: Results) -> list[str]:
     return found
 
 
+def _run_findings(results: Results) -> list[str]:
+    if not (run := results.run):
+        return []
+    given = results.assumptions
+    need = float(run.system().shortfall[-1, 0])
+    text = (
+        f"A run on {percent(given.run_outflow)} of deposits over {counted(given.run_days, 'day')} would "
+        f"leave {_banks(results, run.shortfall[-1] > 0)} in need of liquidity assistance"
+    )
+    in_full = text + (f", {amount(need, given.unit)} in all." if need else ".")
+    is_few = are_few((run.shortfall[-1] > 0).sum())
+    return [PublicText(in_full, _public(f"{text}." if is_few else in_full).instead)]
+
+
 def findings(results: Results) -> list[str]:
-    given, found = results.assumptions, [*_start_findings(results), *_equity_findings(results)]
+    found = [*_start_findings(results), *_equity_findings(results)]
     found += _capital_findings(results)
     points = results.reverse.get(("npl", ""))
     if points and points.status[-1] == REACHED:
@@ -155,16 +170,19 @@ def findings(results: Results) -> list[str]:
             found.append(_public(f"After the default of {first} on interbank debts, {later} would also fail."))
         found += [PublicText(ESTIMATED)] * results.system.claims.is_estimated
     found += _macro_findings(results)
-    if run := results.run:
-        need = float(run.system().shortfall[-1, 0])
-        text = (
-            f"A run on {percent(given.run_outflow)} of deposits over {counted(given.run_days, 'day')} would "
-            f"leave {_banks(results, run.shortfall[-1] > 0)} in need of liquidity assistance"
-        )
-        in_full = text + (f", {amount(need, given.unit)} in all." if need else ".")
-        is_few = are_few((run.shortfall[-1] > 0).sum())
-        found.append(PublicText(in_full, _public(f"{text}." if is_few else in_full).instead))
+    found += _run_findings(results)
     return [*(solvency.findings(results) if results.headline else ()), *found]
+
+
+def front(results: Results, left_out: Sequence[str]) -> Front:
+    """`left_out` is the finding on the banks that are, if any."""
+    projected, tested = solvency.findings(results) if results.headline else [], _capital_findings(results)[:2]
+    start = [*_start_findings(results)[:1], *_equity_findings(results)]
+    verdict = [*projected, *(tested[::-1] if projected else tested), *_run_findings(results)]
+    stand_ins = f"These are not the regulatory ratios: {'; '.join(results.stand_ins)}."
+    doubts = [*[stand_ins] * bool(results.stand_ins), *results.macro.doubts]
+    doubts += [ESTIMATED] * bool(results.contagion and results.system.claims.is_estimated)
+    return Front([*verdict, *start] if tested else [*start, *verdict], [*left_out, *map(PublicText, doubts)])
 
 
 def _key_figures(results: Results) -> Table:
