@@ -21,6 +21,7 @@ from xlrisk.report.content import (
     Table,
 )
 from xlrisk.report.formats import Format
+from xlrisk.report.names import slug
 from xlrisk.report.note import scope, unit_of
 from xlrisk.report.outline import KeyFigure, Pick
 from xlrisk.report.shown import as_shown
@@ -29,7 +30,7 @@ T = TypeVar("T")
 
 _MOST_SENTENCES, _MOST_FIGURES, _MOST_CHARTS = 4, 8, 3
 _ROOM_FOR_WARNINGS = 700  # letters
-_WIDTHS = (45.0, 21.0, 43.0, 23.0)  # two halves, for charts side by side
+_WIDTHS = (36.0, 19.0, 34.0, 21.0)  # two halves, for charts side by side
 _PARTS = {"front": "", "main": "Main tables", "annex": "Annexes"}
 
 
@@ -41,8 +42,8 @@ def _in_turn(offers: Iterable[Sequence[T]], most: int) -> list[T]:
 
 
 def _column(table: Table, header: str) -> int | None:
-    headers = [f"{each.group}: {each.header}" if each.group else each.header for each in table.columns]
-    return headers.index(header) if header in headers else None
+    headers = [slug(f"{each.group} {each.header}") for each in table.columns]
+    return headers.index(slug(header)) if slug(header) in headers else None
 
 
 def _number(row: Row, at: int) -> float | None:

@@ -7,6 +7,7 @@ from xlrisk.topics.banks.example import NAMES
 
 _TESTS = partial(KeyFigure, sheet="Summary", table="The starting point and the most severe tests")
 _PROJECTED = partial(KeyFigure, sheet="Summary", table="Profit and capital, at each bank's worst point")
+_SHORT = "Banks in need of assistance"
 
 OUTLINE = Outline(
     main=(
@@ -26,6 +27,7 @@ OUTLINE = Outline(
         _TESTS("Banks below the minimum in that test", column="Banks below minimum", row=Pick.FIRST),
         _TESTS("Capital needed in that test", column="Capital needed", row=Pick.FIRST),
         _TESTS("Capital needed, as a share of GDP", column="In % of GDP", row=Pick.FIRST),
+        KeyFigure("Banks short of liquidity in a deposit run", "Liquidity", "Liquidity", "System", _SHORT),
     ),
     charts=(
         ("Summary", "The system's capital adequacy ratio against the minimum"),
