@@ -30,7 +30,7 @@ def _obstacles(book: Any, pages: Sequence[Page]) -> Iterator[str]:
 def _write(blocks: Blocks) -> Answer:
     """Hands the results to the released add-in's own painter. Today's add-in answers this route itself."""
     # By name, since the path of a workbook on OneDrive is a web address.
-    book, pages = xlwings.Book.caller().app.books[text_of(blocks, "book")], answers.pages(blocks)
+    book, pages = xlwings.Book.caller().app.books[text_of(blocks, "book")], answers.released_pages(blocks)
     if obstacle := next(_obstacles(book, pages), None):
         raise InputError(f"{obstacle} and press Run again. Nothing was changed.")
     steps = wire.encode_rows(released_steps(pages, bool(book.api.Date1904)))

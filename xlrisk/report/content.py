@@ -131,7 +131,8 @@ class Report:
 
     `figures` repeats them for the full assessment.
     An exercise gives its `matrix`, `front` and any `episodes`, and running it adds the `chapters`.
-    The `unwritten` sheets have no results. They are kept for their result names, and for released workbooks.
+    The `unwritten` sheets have no results. They are kept for their result names, and for released macros, which
+    also write the `outdated` ones anew.
     """
 
     title: str
@@ -145,3 +146,4 @@ class Report:
     front: Front = field(default_factory=Front)
     episodes: Sequence[Episode] = ()
     unwritten: Sequence[Sheet] = ()
+    outdated: Sequence[Sheet] = ()

@@ -9,7 +9,7 @@ from functools import reduce
 from typing import Literal
 
 from xlrisk.report import amounts
-from xlrisk.report.content import Block, Chapter, Chart, Paragraph, Report, Sheet, Table
+from xlrisk.report.content import FRONT_PAGE, Block, Chapter, Chart, Paragraph, Report, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.note_wording import Wording, is_about_a_gap
@@ -40,7 +40,12 @@ class Exhibit:
     sheet: str = ""
 
 
-Item = Heading | Paragraph | Exhibit
+@dataclass(frozen=True)
+class Contents:
+    """The place of the table of contents."""
+
+
+Item = Heading | Paragraph | Exhibit | Contents
 
 
 def _is_heading(block: Block) -> bool:
@@ -79,10 +84,6 @@ def _has_exhibits(blocks: Sequence[Block]) -> bool:
     return any(not isinstance(block, Paragraph) and _is_shown(block) for block in blocks)
 
 
-def _is_annex(sheet: Sheet) -> bool:
-    return sheet.long or sheet.title.startswith(_ANNEX)
-
-
 def _title(sheet: Sheet) -> str:
     title = sheet.title.removeprefix(_ANNEX)
     return title if title == sheet.title else title[:1].upper() + title[1:]
@@ -104,6 +105,7 @@ class _Outline:
         self.places: dict[str, str] = {}  # what stands for each sheet
         self._counts = {"Table": 0, "Figure": 0, "Annex": 0}
         self._said: set[str] = set()
+        self._on_front: set[str] = set()  # the titles of its charts
 
     def _next(self, kind: str) -> int:
         self._counts[kind] += 1
@@ -131,6 +133,9 @@ class _Outline:
             notes = list(map(self._in_words, table.notes))
             number, table = self._next("Table"), replace(table, notes=notes)
             return Exhibit("Table", number, block.title or title, scope(sheet, unit), table, sheet.name)
+        if block.kind == "network":
+            chart = replace(block, table=replace(block.table, notes=()))
+            return Exhibit("Figure", self._next("Figure"), block.title, scope(sheet), chart, sheet.name)
         drawn = [0, *block.series]
         rows = [
             replace(row, values=[row.values[at] if at < len(row.values) else None for at in drawn], marked=(), heat={})
@@ -145,8 +150,27 @@ class _Outline:
         about = "; ".join(filter(None, [*lone, scope(sheet, unit)]))
         return Exhibit("Figure", self._next("Figure"), block.title, about, chart, sheet.name)
 
+    def front(self, page: Sheet, sheets: Sequence[Sheet]) -> None:
+        """Its charts are taken from the `sheets` that it quotes, as those give their scope and unit."""
+        for block in page.blocks:
+            if isinstance(block, Chart):
+                found = ((sheet, each) for sheet in sheets for each in sheet.blocks if isinstance(each, Chart))
+                self.items.append(self._exhibit(*next(it for it in found if it[1].title == block.title), ""))
+                self._on_front.add(block.title)
+            elif isinstance(block, Table):  # less the column that names sheets
+                worded = (
+                    [self._in_words(it) if isinstance(it, str) else it for it in row.values] for row in block.rows
+                )
+                rows = [replace(row, values=own[:-1], links=()) for row, own in zip(block.rows, worded, strict=True)]
+                table = replace(block, columns=block.columns[:-1], rows=rows)
+                self.items.append(Exhibit("Table", self._next("Table"), block.title, "", table, page.name))
+            elif block.kind in ("finding", "alert"):
+                self.say(block)
+
     def sheet(self, sheet: Sheet, headed: bool) -> None:
         start, shown = len(self.items), list(filter(_is_shown, sheet.blocks))
+        if not (shown := [each for each in shown if not (isinstance(each, Chart) and each.title in self._on_front)]):
+            return
         is_captioned = isinstance(shown[0], Table) and not shown[0].title  # with the sheet's title
         above = next(each for each in reversed(self.items) if isinstance(each, Heading) and each.text)
         self.items += [Heading("" if is_captioned and above.level == 1 else _title(sheet), 2)] * headed
@@ -190,7 +214,7 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
 
 
 def draft(report: Report) -> list[Item]:
-    """The summary, a section for each exercise, and the annexes. A sheet without a table or chart has no place."""
+    """The front page as a summary, the contents, each exercise's main tables, and the annexes."""
     by_name = {sheet.name: sheet for sheet in report.sheets}
     outline = _Outline(sorted(filter(None, set(map(unit_of, report.sheets))), key=len, reverse=True))
     chapters = [
@@ -199,20 +223,18 @@ def draft(report: Report) -> list[Item]:
         if (sheets := [by_name[name] for name in chapter.sheets if name in by_name])
     ]
     outline.items.append(Heading("Summary", 1))
-    summarised = [(chapter, sheets) for chapter, sheets in chapters if not chapter.is_annex]
-    for chapter, sheets in summarised:
-        findings = _findings(_passages(sheets[0].blocks)[0])
-        outline.items += [Heading(chapter.title, 3)] * bool(findings and len(summarised) > 1)
-        for finding in findings:
-            outline.say(finding)
-    end_of_summary, annexed = len(outline.items), []
+    if front := by_name.get(FRONT_PAGE):
+        outline.front(front, [sheet for _, sheets in chapters for sheet in sheets])
+    exhibits = (at for at, item in enumerate(outline.items) if isinstance(item, Exhibit))
+    end_of_verdict, annexed = next(exhibits, len(outline.items)), []
+    outline.items.append(Contents())
     for chapter, sheets in chapters:
-        shown = [sheet for sheet in sheets if _has_exhibits(sheet.blocks)]
-        main = [sheet for sheet in shown if not (chapter.is_annex or _is_annex(sheet))]
+        shown = [sheet for sheet in sheets if sheet is sheets[0] or _has_exhibits(sheet.blocks)]
+        main = [sheet for sheet in shown if not (chapter.is_annex or sheet.part == "annex")]
         outline.items += [Heading(chapter.title, 1)] * bool(main)
         for sheet in main:
             outline.sheet(sheet, headed=sheet is not sheets[0])
-        annexed.append((chapter, [sheet for sheet in shown if chapter.is_annex or _is_annex(sheet)]))
+        annexed.append((chapter, [sheet for sheet in shown if chapter.is_annex or sheet.part == "annex"]))
     if described := [chapter for chapter, _ in chapters if chapter.matrix.rows]:
         outline.annex(_MATRIX)
         for chapter in described:
@@ -224,7 +246,7 @@ def draft(report: Report) -> list[Item]:
     start = len(outline.items)
     if warnings := _warnings(report):  # they stay word for word, as they say which cell to look at
         pointer = f"Before quoting these figures, see the warnings in {outline.annex(_WARNINGS)}."
-        outline.items.insert(end_of_summary, Paragraph(pointer, "alert"))
+        outline.items.insert(end_of_verdict, Paragraph(pointer, "alert"))
         start += 1
     worded = _worded(outline.items[:start], Wording(outline.places, by_name))
     return [*worded, *outline.items[start:], *warnings]

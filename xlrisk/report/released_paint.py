@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from xlrisk.report import styles
-from xlrisk.report.layout import Area, Page
+from xlrisk.report.content import Report
+from xlrisk.report.layout import Area, Page, lay_out
 from xlrisk.report.paint import ALIGNMENT, Step, page_steps, range_of, rectangles, vba_color, whole
 from xlrisk.report.styles import Style
 from xlrisk.tables.cells import Cell, address
@@ -22,8 +23,14 @@ def released_looks(page: Page) -> Iterator[Step]:
     placed = rectangles({at: style for at, (_, style) in page.cells.items()})
     yield from (_style_step(area, style) for style, areas in placed.items() for area in areas)
     yield from (("width", address(0, column), size) for column, size in enumerate(page.widths))
-    heights = rectangles({(row, 0): height for row, height in enumerate(page.heights)})
+    undrawn = {row for placed in page.plots for row in range(placed.area[0], placed.area[2] + 1)}
+    heights = rectangles({(row, 0): 0.75 if row in undrawn else height for row, height in enumerate(page.heights)})
     yield from (("height", range_of(area), size) for size, areas in heights.items() for area in areas)
+
+
+def released_pages(report: Report, pages: Sequence[Page]) -> list[Page]:
+    """That painter cannot mark a sheet from an earlier run, so it writes over each one that there may be."""
+    return [*pages, *(lay_out(sheet) for sheet in (*report.unwritten, *report.outdated) if sheet.blocks)]
 
 
 def released_steps(pages: Sequence[Page], date1904: bool = False) -> list[Step]:

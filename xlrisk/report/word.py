@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import TypeGuard
 
 import docx
 from docx.document import Document
@@ -18,12 +19,12 @@ from docx.text.paragraph import Paragraph as WordParagraph
 from xlrisk.report import note, styles, word_charts
 from xlrisk.report.content import Chart, Paragraph, Report, Table
 from xlrisk.report.layout import A4
-from xlrisk.report.note import Exhibit, Heading, Item
+from xlrisk.report.note import Contents, Exhibit, Heading, Item
 from xlrisk.report.styles import Style
 from xlrisk.report.word_tables import SIZE, Drawn, clean, matrix_xml
 from xlrisk.version import __version__
 
-_MARGIN = 56.0  # points
+_MARGIN, _FRONT_CHART = 56.0, 175.0  # points
 _SOURCE = "Source: calculations with xlrisk on the data described in the Stress Testing Matrix."
 # Each style's look, and the points before and after it
 _LOOKS = {
@@ -38,6 +39,9 @@ _LOOKS = {
     "Table text": (Style(size=SIZE), 0, 0),
     "Note": (replace(styles.NOTE, size=SIZE), 2, 0),
     "Alert": (styles.ALERT, 6, 6),
+    "Contents heading": (replace(styles.TITLE, size=15), 20, 6),
+    "toc 1": (Style(size=11), 5, 0),
+    "toc 2": (Style(size=10), 1, 0),
     "Header": (styles.STRAPLINE, 0, 0),
     "Footer": (styles.STRAPLINE, 0, 0),
 }
@@ -62,6 +66,7 @@ def _new_document(title: str) -> Document:
         spacing = style.paragraph_format
         spacing.line_spacing, spacing.space_before, spacing.space_after = 1.0, Pt(before), Pt(after)
         spacing.keep_with_next = look.bold or name == "Scope"
+    document.styles["toc 2"].paragraph_format.left_indent = Pt(14)
     return document
 
 
@@ -69,6 +74,14 @@ def _add_field(paragraph: WordParagraph, code: str, shown: int) -> None:
     """Word keeps such a number right when pages, tables or figures are added."""
     field = f'<w:fldSimple {nsdecls("w")} w:instr="{code}"><w:r><w:t>{shown}</w:t></w:r></w:fldSimple>'
     paragraph._p.append(parse_xml(field))
+
+
+def _field_mark(paragraph: WordParagraph, kind: str) -> None:
+    paragraph.add_run()._r.append(parse_xml(f'<w:fldChar {nsdecls("w")} w:fldCharType="{kind}"/>'))
+
+
+def _is_listed(item: Item) -> TypeGuard[Heading]:
+    return isinstance(item, Heading) and bool(item.text) and item.level < 3
 
 
 def _passages(items: Sequence[Item]) -> Iterator[list[Item]]:
@@ -83,7 +96,8 @@ def _passages(items: Sequence[Item]) -> Iterator[list[Item]]:
 
 
 class _Writer:
-    def __init__(self, report: Report, is_public: bool) -> None:
+    def __init__(self, report: Report, headings: Sequence[Heading], is_public: bool) -> None:
+        self._headings, self._marked, self._is_on_front = headings, 0, True
         self.document, self.landscape = _new_document(report.title), False
         self._set_up_page()
         section, status = self.document.sections[0], "Draft" if is_public else "Confidential draft"
@@ -105,6 +119,29 @@ class _Writer:
         section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Pt(_MARGIN)
         section.header_distance = section.footer_distance = Pt(_MARGIN / 2)
 
+    def _contents(self) -> None:
+        """A field whose entries are there already. Only Word can add their page numbers, when it updates the field."""
+        self._is_on_front = False
+        self._text("Contents", "Contents heading").paragraph_format.page_break_before = True
+        for number, heading in enumerate(self._headings, 1):
+            line = self._text("", f"toc {heading.level}")
+            if number == 1:
+                _field_mark(line, "begin")
+                code = f'<w:instrText {nsdecls("w")} xml:space="preserve"> TOC \\o "1-2" \\h \\z </w:instrText>'
+                line.add_run()._r.append(parse_xml(code))
+                _field_mark(line, "separate")
+            link = parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="_Toc{number:09}"/>')
+            line._p.append(link)
+            link.append(line.add_run(clean(heading.text))._r)
+            if number == len(self._headings):
+                _field_mark(line, "end")
+
+    def _bookmark(self, heading: WordParagraph) -> None:
+        self._marked += 1
+        mark = f'{nsdecls("w")} w:id="{self._marked}"'
+        heading._p.insert(1, parse_xml(f'<w:bookmarkStart {mark} w:name="_Toc{self._marked:09}"/>'))
+        heading._p.append(parse_xml(f"<w:bookmarkEnd {mark}/>"))
+
     def passage(self, items: Sequence[Item]) -> None:
         contents = (item.content for item in items if isinstance(item, Exhibit))
         drawn = {each: Drawn(each) for each in contents if isinstance(each, Table)}
@@ -117,6 +154,10 @@ class _Writer:
             if isinstance(item, Heading) and item.text:
                 heading = self._text(item.text, f"Heading {item.level}")
                 heading.paragraph_format.page_break_before = (item.starts_page and not is_turned) or None
+                if _is_listed(item):
+                    self._bookmark(heading)
+            elif isinstance(item, Contents):
+                self._contents()
             elif isinstance(item, Paragraph):
                 self._text(item.text, _PARAGRAPHS[item.kind])
             elif isinstance(item, Exhibit):
@@ -137,7 +178,7 @@ class _Writer:
             notes += content.notes
         elif isinstance(content, Chart):
             self._caption(exhibit)
-            tallest = A4[not self.landscape] - 2 * _MARGIN - 110
+            tallest = _FRONT_CHART if self._is_on_front else A4[not self.landscape] - 2 * _MARGIN - 110
             picture = word_charts.drawing(self.document, content, exhibit.number, exhibit.sheet, (room, tallest))
             line = self._text("", "Table text")
             line.paragraph_format.keep_with_next = True
@@ -152,8 +193,9 @@ class _Writer:
 
 
 def to_docx(report: Report, is_public: bool = False) -> bytes:
-    writer, content = _Writer(report, is_public), io.BytesIO()
-    for passage in _passages(note.draft(report)):
+    items = note.draft(report)
+    writer, content = _Writer(report, list(filter(_is_listed, items)), is_public), io.BytesIO()
+    for passage in _passages(items):
         writer.passage(passage)
     writer.document.save(content)
     return content.getvalue()

@@ -1,6 +1,7 @@
 """A chart in Word is the workbook's chart, with a small workbook inside the document so that it can be edited."""
 
 import io
+import re
 import zipfile
 from dataclasses import replace
 from typing import Any
@@ -16,21 +17,26 @@ from lxml import etree
 
 from xlrisk.report.content import Chart, Report, Sheet
 from xlrisk.report.formats import Format
-from xlrisk.report.layout import styled_rows
+from xlrisk.report.layout import Page, lay_out
 from xlrisk.report.word_tables import clean
 from xlrisk.report.xlsx import to_xlsx
+from xlrisk.tables.cells import column_index
 
 # XlsxWriter leaves out what Excel 2007 assumed, and later programs assume the opposite. These are put in, in turn:
 # the parent, the child, its value, and the children that may stand before it (ECMA-376).
 _LABELS = "numFmt spPr txPr dLblPos"
+_SHOWN = [f"show{each}" for each in ("LegendKey", "Val", "CatName", "SerName", "Percent", "BubbleSize")]
 _STATED = (
     (".", "roundedCorners", "0", "date1904 lang"),
     (".//{*}barChart", "varyColors", "0", "barDir grouping"),
     (".//{*}lineChart", "varyColors", "0", "grouping"),
     (".//{*}barChart/{*}ser", "invertIfNegative", "0", "idx order tx spPr"),
     (".//{*}lineChart/{*}ser", "smooth", "0", "cat val"),
-    (".//{*}dLbls", "showLegendKey", "0", _LABELS),
-    *((".//{*}dLbls", f"show{each}", "0", "showVal") for each in ("BubbleSize", "Percent", "SerName", "CatName")),
+    (".//{*}areaChart", "varyColors", "0", "grouping"),
+    (".//{*}scatterChart", "varyColors", "0", "scatterStyle"),
+    (".//{*}scatterChart/{*}ser", "smooth", "0", "xVal yVal"),
+    *((".//{*}dLbls", each, "0", " ".join([_LABELS, *_SHOWN[:at]])) for at, each in enumerate(_SHOWN)),
+    ("{*}chart", "dispBlanksAs", "gap", "plotArea legend plotVisOnly"),
     (".//{*}title", "overlay", "0", "tx layout"),
     (".//{*}legend", "overlay", "0", "legendPos legendEntry layout"),
     (".//{*}scaling/..", "delete", "0", "scaling"),
@@ -41,7 +47,7 @@ _STATED = (
 
 def _height(chart: Chart) -> float:
     bars = len(chart.table.rows) * (0.6 + len(chart.series))
-    return 80 + 10 * bars + 20 * (len(chart.series) > 1) if chart.kind == "bar" else 230.0
+    return {"line": 230.0, "network": 340.0}.get(chart.kind, 80 + 10 * bars + 20 * (len(chart.series) > 1))
 
 
 def _add(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
@@ -57,28 +63,31 @@ def _state_defaults(space: Any) -> None:
             parent.insert(max(before, default=0), etree.Element(qn(f"c:{tag}"), val=value))
 
 
-def _store_figures(space: Any, chart: Chart) -> None:
+def _store_figures(space: Any, page: Page) -> None:
     """Word draws from these, and labels them in their stored format. A blank must be no point, or it is drawn as 0."""
-    body = styled_rows(chart.table)
-    for code in space.iterfind(".//{*}cat//{*}formatCode") if chart.table.columns[0].format is Format.DATE else ():
+    is_dated = any(placed.chart.table.columns[0].format is Format.DATE for placed in page.charts)
+    for code in space.iterfind(".//{*}cat//{*}formatCode") if is_dated else ():
         code.text = "yyyy\\-mm"
-    for reference, column in zip(space.iterfind(".//{*}ser/{*}val/{*}numRef"), chart.series, strict=True):
+    for [reference] in (each for tag in ("val", "xVal", "yVal") for each in space.iterfind(f".//{{*}}ser/{{*}}{tag}")):
+        ends = re.findall(r"\$([A-Z]+)\$(\d+)", reference[0].text.rpartition("!")[2])
+        cells = [page.cells[row, column_index(ends[0][0])] for row in range(int(ends[0][1]) - 1, int(ends[-1][1]))]
+        reference.tag = qn("c:numRef")
         del reference[1:]
         cache = _add(reference, "c:numCache")
-        _add(cache, "c:formatCode", body[0][column][1].number_format)
-        _add(cache, "c:ptCount", val=str(len(body)))
-        for at, (value, _) in enumerate(row[column] for row in body):
+        _add(cache, "c:formatCode", cells[0][1].number_format)
+        _add(cache, "c:ptCount", val=str(len(cells)))
+        for at, (value, _) in enumerate(cells):
             if not isinstance(value, str | None):
                 _add(_add(cache, "c:pt", idx=str(at)), "c:v", repr(float(value)))
 
 
-def _chart_xml(workbook: bytes, chart: Chart, link: str) -> bytes:
+def _chart_xml(workbook: bytes, page: Page, link: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(workbook)) as package:
         space = etree.fromstring(package.read("xl/charts/chart1.xml"))
     title = space.find("{*}chart/{*}title")  # the caption has it
     title.getparent().replace(title, etree.Element(qn("c:autoTitleDeleted"), val="1"))
     _state_defaults(space)
-    _store_figures(space, chart)
+    _store_figures(space, page)
     etree.strip_elements(space, "{*}printSettings")
     _add(_add(space, "c:externalData", None, **{qn("r:id"): link}), "c:autoUpdate", val="0")
     return bytes(etree.tostring(space, encoding="UTF-8", standalone=True))
@@ -87,11 +96,12 @@ def _chart_xml(workbook: bytes, chart: Chart, link: str) -> bytes:
 def drawing(document: Document, chart: Chart, number: int, sheet: str, room: tuple[float, float]) -> Any:
     """Adds the chart's parts to `document`, and returns what a run of text needs to show it."""
     chart = replace(chart, table=replace(chart.table, notes=()))
-    workbook = to_xlsx(Report(chart.title, [Sheet(sheet, chart.title, "", [chart.table, chart])]))
+    source = Sheet(sheet, chart.title, "", [chart.table, chart])
+    workbook = to_xlsx(Report(chart.title, [source]))
     package = document.part.package
     part = Part(PackURI(f"/word/charts/chart{number}.xml"), CONTENT_TYPE.DML_CHART, package=package)
     figures = Part(PackURI(f"/word/embeddings/figure{number}.xlsx"), CONTENT_TYPE.SML_SHEET, workbook, package)
-    part._blob = _chart_xml(workbook, chart, part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE))
+    part._blob = _chart_xml(workbook, lay_out(source), part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE))
     element = parse_xml(
         f"<w:drawing {nsdecls('w', 'wp', 'a', 'c', 'r')}><wp:inline>"
         f'<wp:extent cx="{Pt(room[0])}" cy="{Pt(min(_height(chart), room[1]))}"/>'

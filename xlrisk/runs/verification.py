@@ -8,8 +8,9 @@ from pathlib import Path
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.errors import InputError, listing
+from xlrisk.report.finish import OUT_OF_DATE
 from xlrisk.report.layout import Page, lay_out
-from xlrisk.runs import appearance, audit
+from xlrisk.runs import appearance, audit, outdated
 from xlrisk.tables.cells import Grid, address, tidy, word_key
 from xlrisk.tables.files import Sheets, read_sheets
 
@@ -34,6 +35,8 @@ class Verdict:
 
     @property
     def _finding(self) -> str:
+        if self.differences and all(line.startswith(OUT_OF_DATE) for line in self.differences):
+            return f"The last run's {self.sheets} sheets agree with its input, but other sheets are out of date."
         if any(not line.startswith("Version: ") for line in self.differences):
             return "The report differs from what its input gives now."
         if self.differences:
@@ -152,6 +155,7 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
     again = audit.audited(exercise, sheets, options).report
     pages = {sheet.name: lay_out(sheet) for sheet in again.sheets}
     now = {name: _calculated(page) for name, page in pages.items()}
+    unwritten = {sheet.name for sheet in again.unwritten}
     comparison, count = _Comparison([file.name for file in files]), 0
     differences = list(comparison.of_audit(recorded, now[audit.NAME]))
     if not differences:
@@ -164,14 +168,19 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
         if name not in (*covered, audit.NAME)
     ]
     for name in covered:
+        if name in unwritten and name in report and not outdated.holds_figures(report[name]()):
+            continue  # a stored report has a sheet even for a test that was not run
         if name not in report or name not in now:
             differences.append(f"Sheet: {name} is {'no longer calculated' if name in report else 'not in the report'}")
         else:
             differences += comparison.of_cells(name, _saved(report[name]()), now[name], _sizes(pages[name]))
             count += len(now[name])
     looks = appearance.differences(source, [pages[name] for name in covered if name in report and name in now])
-    others = [name for name in report if name not in (*covered, audit.NAME) and report[name]().is_result]
-    unchecked = [f"the result sheets of other runs ({listing(others)})"] * bool(others)
+    others = [name for name in report if name not in (*covered, audit.NAME) and outdated.holds_figures(report[name]())]
+    earlier = [name for names in outdated.leftovers(again) for name in names if name in others]
+    differences += [f"{OUT_OF_DATE}: figures from an earlier run stand on {listing(earlier, 12)}"] * bool(earlier)
+    others = [name for name in others if name not in earlier]
+    unchecked = [f"other sheets that xlrisk wrote ({listing(others)})"] * bool(others)
     unchecked += ["hidden cells, formulas and number formats, which need an xlsx or xlsm file"] * (looks is None)
     unchecked += ["charts, colours, fonts, anything drawn over the cells, and sheets of your own"]
     return Verdict([*differences, *(looks or ())], len(covered), count, "; ".join(unchecked))

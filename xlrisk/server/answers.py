@@ -6,6 +6,7 @@ import platform
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import metadata
 
@@ -15,10 +16,11 @@ from xlrisk.exercises.spec import Exercise
 from xlrisk.functions.in_sheet import shown_in_sheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
-from xlrisk.report.layout import Page
-from xlrisk.report.paint import page_steps, to_steps
-from xlrisk.report.released_paint import released_looks, released_steps
-from xlrisk.runs import data_check, mapping_draft
+from xlrisk.report.finish import finishing_steps
+from xlrisk.report.layout import Page, lay_out
+from xlrisk.report.paint import page_steps
+from xlrisk.report.released_paint import released_pages, released_steps
+from xlrisk.runs import data_check, mapping_draft, outdated
 from xlrisk.runs.audit import audited
 from xlrisk.server import errands, filling, wire
 from xlrisk.server.runs import Runs
@@ -32,6 +34,7 @@ Answer = Sequence[Sequence[Cell]]
 Handler = Callable[[Blocks], Answer]
 
 ROOM = "(room)"  # the block with the size of a formula's fixed array
+_MARKS = "[marks]"  # the block by which macros say that they mark sheets as out of date; no sheet can be named so
 
 _UPGRADE = "Install a newer xlrisk, then restart Excel and the server."
 
@@ -70,16 +73,25 @@ def _sheets(blocks: Blocks) -> Sheets:
 
 
 def _audited(name: str, sheets: Sheets) -> Report:
-    return audited(name, sheets).report
+    """Only released macros send sheets across methods with one exercise, to have them marked as out of date."""
+    earlier = [] if name == ASSESSMENT.name else outdated.across_methods(sheets)
+    report = audited(name, {each: read for each, read in sheets.items() if each not in earlier}).report
+    marked = [outdated.repainted(each, sheets[each]()) for each in earlier if outdated.needs_marking(sheets[each]())]
+    return replace(report, outdated=marked)
+
+
+def _steps_at_once(report: Report) -> Answer:
+    return released_steps(released_pages(report, list(map(lay_out, report.sheets))))
 
 
 def _wanted(exercises: Sequence[Exercise], present: Blocks) -> Answer:
     """Of the sheets only the mapping comes with its cells, since it names further ones."""
     names = [name for exercise in exercises for name in exercise.find_sheets(present).values()]
     names += ASSESSMENT.wanted_sheets(present) if len(exercises) == len(EXERCISES) else []
+    names += outdated.across_methods(present) if len(exercises) == 1 and _MARKS not in present else []
     if found := mapping_sheet(present):
         names += [found, *(source_sheets(present[found], present) if present[found].kind == "sheet" else present)]
-    return [[name] for name in dict.fromkeys(names)]
+    return [[name] for name in dict.fromkeys(names) if name != _MARKS]
 
 
 class Answers:
@@ -91,8 +103,9 @@ class Answers:
             "/status": lambda _: [[__version__]],
             "/versions": lambda _: [[name, version] for name, version in _versions().items()],
             "/runs/progress": lambda blocks: [[self.runs.find(text_of(blocks, "run")).status()]],
-            "/runs/steps": lambda blocks: released_steps(self.pages(blocks)),
+            "/runs/steps": lambda blocks: released_steps(self.released_pages(blocks)),
             "/runs/paint": self._paint,
+            "/runs/finish": self._finish,
             "/runs/fill": lambda blocks: filling.cells_to_fill(self._report(blocks), blocks),
             "/runs/names": lambda blocks: filling.list_of_names(self._report(blocks), released_steps),
             "/runs/message": lambda blocks: [[self._report(blocks).title]],
@@ -104,7 +117,9 @@ class Answers:
             self._add_exercise(exercise.name, [exercise], partial(_audited, exercise.name))
         self._add_exercise(data_check.NAME, list(EXERCISES.values()), lambda sheets: data_check.check(sheets).report())
         self._add_exercise(mapping_draft.NAME, [], mapping_draft.report)
-        self.handlers[f"/exercises/{mapping_draft.NAME}/sheets"] = lambda present: [[name] for name in present]
+        self.handlers[f"/exercises/{mapping_draft.NAME}/sheets"] = lambda present: [
+            [name] for name in present if name != _MARKS
+        ]
         self._add_exercise(ASSESSMENT.name, list(EXERCISES.values()), partial(_audited, ASSESSMENT.name))
         for name in errands.NAMES:
             self._add_exercise(name, list(EXERCISES.values()), partial(errands.run, name))
@@ -113,7 +128,7 @@ class Answers:
         self.handlers |= {
             f"/exercises/{name}/sheets": partial(_wanted, reading),
             f"/exercises/{name}/start": lambda blocks: [[self.runs.start(partial(run, _sheets(blocks)))]],
-            f"/exercises/{name}/run": lambda blocks: to_steps(run(_sheets(blocks)), released_looks),
+            f"/exercises/{name}/run": lambda blocks: _steps_at_once(run(_sheets(blocks))),
         }
 
     def _report(self, blocks: Blocks) -> Report:
@@ -121,6 +136,12 @@ class Answers:
 
     def pages(self, blocks: Blocks) -> list[Page]:
         return self.runs.find(text_of(blocks, "run")).pages.result(0)
+
+    def released_pages(self, blocks: Blocks) -> list[Page]:
+        return released_pages(self._report(blocks), self.pages(blocks))
+
+    def _finish(self, blocks: Blocks) -> Answer:
+        return finishing_steps(self.pages(blocks), *outdated.leftovers(self._report(blocks)))
 
     def _paint(self, blocks: Blocks) -> Answer:
         steps = partial(page_steps, date1904=text_of(blocks, "date1904") == "True")

@@ -125,12 +125,12 @@ Public Sub XlrFillMarks(ByVal book As Workbook, ByRef bridges As String, ByVal t
     Next i
     problem = XlrDecodeCell(answer(0))
     If Len(problem) > 0 Then problem = "Some marked cells are not filled, and show #N/A or nothing." & vbLf & problem
-    outcome = Trim$(problem & " The sheet Result names could not be written: ") & " "
+    outcome = Trim$(problem & " The result sheets and marked cells are written, but the sheet Result names is not.") & " "
     XlrPaintRun book, bridges, ticket & XlrBlock("names", True)
     outcome = ""
     If Len(problem) > 0 Then Err.Raise XLR_FAILURE, "xlrisk", problem
     Exit Sub
 Failed:
-    problem = outcome & Err.Description
+    problem = outcome & Replace(Err.Description, " Nothing was changed.", "")  ' the painter says so of its own sheets alone
     Err.Raise XLR_FAILURE, "xlrisk", problem
 End Sub
