@@ -35,7 +35,7 @@ Private Function InputBlocks(ByVal book As Workbook, ByVal route As String, ByRe
             present = present & XlrBlock(sheet.Name, "")
         End If
     Next sheet
-    wanted = XlrAskThrough(bridges, route & "/sheets", present)
+    wanted = XlrAskThrough(bridges, route & "/sheets", present & XlrBlock("[marks]", ""))  ' XlrFinish marks old sheets
     If Len(wanted) = 0 Then Exit Function
     For Each code In Split(wanted, vbLf)
         Set sheet = book.Worksheets(CStr(XlrDecodeCell(code)))
@@ -109,7 +109,8 @@ Public Function XlrRunIn(ByVal book As Workbook, ByVal exercise As String, Optio
         remark = XlrDecodeCell(XlrAskThrough(bridges, "/runs/message", ticket))
     Else
         wasSigned = XlrIsSigned(book)
-        remark = Trim$(XlrPaintRun(book, bridges, ticket) & IIf(wasSigned, " " & SIGNED, ""))
+        remark = XlrPaintRun(book, bridges, ticket)
+        remark = Trim$(remark & XlrFinishRun(book, bridges, ticket) & IIf(wasSigned, " " & SIGNED, ""))
         XlrRestoreSettings
         XlrCalculateIfManual  ' the labels of a marked table may be formulas
         XlrFillMarks book, bridges, ticket
