@@ -89,7 +89,11 @@ End Sub
 ' A half-drawn chart might mislead, so it goes.
 Private Function IsDrawn(ByVal sheet As Worksheet, ByRef spec As Variant) As Boolean
     On Error GoTo Failed
-    If spec(0) = "plot" Then XlrAddPlot sheet, spec Else XlrShadeChart sheet, spec
+    If spec(0) = "plot" Then
+        XlrAddPlot sheet, spec
+    Else
+        XlrShadeChart sheet, spec
+    End If
     IsDrawn = True
     Exit Function
 Failed:

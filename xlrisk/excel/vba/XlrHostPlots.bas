@@ -117,7 +117,11 @@ Public Sub XlrAddPlot(ByVal sheet As Worksheet, ByRef spec As Variant)
     drawn.addNewByName chartName, frame, Array(source), True, True
     document = drawn.getByName(chartName).EmbeddedObject
     document.lockControllers
-    If isNetwork Then DrawNetwork document, sheet, spec Else DrawWaterfall document, spec
+    If isNetwork Then
+        DrawNetwork document, sheet, spec
+    Else
+        DrawWaterfall document, spec
+    End If
     document.HasMainTitle = True
     document.Title.String = spec(3)
     document.Title.CharHeight = 11
