@@ -2,10 +2,16 @@ import re
 
 import pytest
 
+from pictures.__main__ import FOLDER, PICTURES
 from tests.support import ROOT
 from xlrisk import limits
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+LINKS = [
+    (page, (page.parent / (file or page.name)).resolve(), part)
+    for page in PAGES
+    for file, part in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+]
 EXAMPLES = [code for page in PAGES for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S)]
 
 
@@ -34,6 +40,23 @@ def test_the_page_on_input_states_the_real_limits():
 
 
 def test_links_lead_somewhere():
-    links = [page.parent / link for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
-    assert len(links) > 5
-    assert [link for link in links if not link.exists()] == []
+    assert len(LINKS) > 100
+    assert [(page.name, target) for page, target, _ in LINKS if not target.exists()] == []
+
+
+def test_links_to_a_section_find_its_heading():
+    def sections(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    assert [(page.name, part) for page, target, part in LINKS if part and part not in sections(target)] == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(PAGES[1:]) - {target for page, target, _ in LINKS if page == index} == {index}
+
+
+def test_the_pictures_shown_are_those_that_the_script_draws():
+    shown = {target for _, target, _ in LINKS if target.suffix == ".png"}
+    assert shown == set((ROOT / "docs").rglob("*.png")) == {FOLDER / f"{name}.png" for name in PICTURES}
