@@ -51,7 +51,8 @@ def marked(chart: Chart, episodes: Sequence[Episode], may_name: bool) -> Chart:
         each: [at for at, span in enumerate(spans) if _lies_in(span, each)]
         for each in sorted(episodes or WORLDWIDE, key=lambda each: each.first)
     }
-    if not (names := [each.name for each, inside in rows.items() if inside]):
+    names, shaded = [each.name for each, inside in rows.items() if inside], frozenset[int]().union(*rows.values())
+    if not 0 < len(shaded) < len(spans):  # to shade everything would mark nothing
         return chart
     what = listing(names, 8) if may_name or not episodes else "the episodes that the input gives"
-    return replace(chart, shading=Shading(f"Shaded: {what}", frozenset().union(*rows.values())))
+    return replace(chart, shading=Shading(f"Shaded: {what}", shaded))

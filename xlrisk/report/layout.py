@@ -4,26 +4,25 @@ import math
 from bisect import bisect
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby
 
-from xlrisk.report import styles
-from xlrisk.report.content import Chart, Paragraph, Row, Shading, Sheet, Table, Value
+from xlrisk.report import paging, styles
+from xlrisk.report.content import Block, Chart, Paragraph, Row, Shading, Sheet, Table, Value
 from xlrisk.report.formats import Format
+from xlrisk.report.paging import MARGIN as MARGIN
+from xlrisk.report.paging import Paper
 from xlrisk.report.plots import Plot, plot_of
 from xlrisk.report.shown import as_shown
 from xlrisk.report.styles import Style, points, text_height, text_width
 from xlrisk.tables.cells import MARKER as MARKER
 
-# Cell A1 of every result sheet. Run replaces a sheet only if it finds this there.
-
 FOOTER = ("&8&A", "&8Page &P of &N")  # left and right, in Excel's codes
-MARGIN = 40.0  # points, at either side; 1.5 times that above and below
-A4 = (595.0, 842.0)
-_SMALLEST_SCALE = 0.6
 _NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT = 10.0, 48.0, 62.0
 _CHART_ROWS, _ROW_HEIGHT, _GAP = 18, 15.0, 9.0
 _WIDEST_TIMELINE = 950.0  # points: a chart over time fits a laptop's screen, however wide its table
-_FRONT_CHART_ROWS, _NETWORK_ROWS = 14, 27
+_FRONT_CHART_ROWS, _NETWORK_ROWS = 14, 32
+_MOST_DATES = 40  # among the main tables, a longer series is printed as its charts alone
+_BELOW = "The figures stand below, and are not printed."
 _BEHIND = "The figures behind the charts. They are not printed."
 
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column; zero-based
@@ -152,7 +151,8 @@ def _scale(values: list[float]) -> tuple[float, float]:
     span = (max(values) - min(values)) or 0.01
     power = 10.0 ** math.floor(math.log10(span / 4))
     step = next(step for step in (power, 2 * power, 5 * power, 10 * power) if span / step <= 8)
-    return step * math.floor(min(values) / step - 0.7), step * math.ceil(max(values) / step + 0.7)
+    low = 0.0 if min(values) == 0 else step * math.floor(min(values) / step - 0.7)
+    return low, step * math.ceil(max(values) / step + 0.7)
 
 
 class _Composer:
@@ -161,24 +161,28 @@ class _Composer:
     def __init__(self, sheet: Sheet) -> None:
         self.bodies = {block: styled_rows(block) for block in sheet.blocks if isinstance(block, Table)}
         needed = list(sheet.widths) or _column_widths(self.bodies)
-        landscape = sheet.landscape or sum(map(points, needed)) * _SMALLEST_SCALE > A4[0] - 2 * MARGIN
-        paper_width, paper_height = A4[::-1] if landscape else A4
-        room = paper_width - 2 * MARGIN
-        stretch = max(room / sum(map(points, needed)), 1.0)
-        widths = [float(math.ceil(width * stretch)) for width in needed]
-        self.page = Page(
-            sheet.name, landscape, widths, pages_tall=int(sheet.one_page), tab=styles.TABS.get(sheet.part, "")
-        )
-        label, *others = map(points, widths)
+        self.page = Page(sheet.name, sheet.landscape, needed, tab=styles.TABS.get(sheet.part, ""))
+        self.wrapped: dict[int, list[tuple[int, int, str, Style, float]]] = {}  # the cells of several lines, by row
+        self._stretch(Paper(False).width)
+        label, *others = map(points, self.page.widths)
         if sheet.long:
-            self.page.pages_wide = max(math.ceil(sum(others) / (room / _SMALLEST_SCALE - label)), 1)
+            self.page.pages_wide = paging.pages_across(label, sum(others))
         # Titles and notes keep to the first printed page, and out of the column that every page repeats.
         is_split = self.page.pages_wide > 1
         self.text_columns = (1, len(others) // self.page.pages_wide - 1) if is_split else (0, len(others))
-        self.page_height = 0.94 * (paper_height - 3 * MARGIN) * max((label + sum(others)) / room, 1.0)
         self.header_rows: dict[Table, int] = {}
         self.chart_areas: list[tuple[Chart, Area]] = []
-        self.columns, self.is_compact = len(widths), bool(sheet.widths)
+        self.columns, self.is_compact = len(needed), bool(sheet.widths)
+
+    def _height(self, first: int, last: int, text: str, style: Style, room: float) -> float:
+        return min(text_height(text, style, sum(self.page.widths[first : last + 1])) + room, 409.0)
+
+    def _stretch(self, room: float) -> None:
+        """A sheet is printed as wide as the paper, so its width sets the scale."""
+        stretch = max(room / sum(map(points, self.page.widths)), 1.0)
+        self.page.widths = [float(math.ceil(width * stretch)) for width in self.page.widths]
+        for row, cells in self.wrapped.items():
+            self.page.heights[row] = max(self._height(*cell) for cell in cells)
 
     def new_row(self, height: float = 0.0) -> int:
         self.page.heights.append(height)
@@ -189,8 +193,10 @@ class _Composer:
             self.page.cells[row, column] = (value if column == first else None, style)
         if last > first:
             self.page.merges.append((row, first, row, last))
-        height = text_height(value if isinstance(value, str) else "", style, sum(self.page.widths[first : last + 1]))
-        self.page.heights[row] = max(self.page.heights[row], min(height + room, 409.0))
+        cell = (first, last, value if isinstance(value, str) else "", style, room)
+        if (height := self._height(*cell)) > 2.5 * style.size:
+            self.wrapped.setdefault(row, []).append(cell)
+        self.page.heights[row] = max(self.page.heights[row], height)
 
     def text(self, text: str, style: Style, room: float = 0.0) -> None:
         self.put(self.new_row(), *self.text_columns, text, style, room)
@@ -235,10 +241,7 @@ class _Composer:
         height = {"line": _CHART_ROWS, "network": _NETWORK_ROWS}.get(chart.kind, bars)
         height = _FRONT_CHART_ROWS if self.is_compact else height
         rows = [self.new_row(_ROW_HEIGHT) for _ in range(height)]
-        rights = list(accumulate(map(points, self.page.widths)))
-        is_dated = chart.table.columns[0].format is Format.DATE
-        columns = bisect(rights, _WIDEST_TIMELINE) if is_dated else len(rights)
-        self.chart_areas.append((chart, (rows[0], 0, rows[-1], columns - 1)))
+        self.chart_areas.append((chart, (rows[0], 0, rows[-1], self.columns - 1)))
 
     def _widen(self, columns: int) -> None:
         """For cells that only a chart needs."""
@@ -264,6 +267,9 @@ class _Composer:
     def link_chart(self, chart: Chart, area: Area) -> None:
         """Once every table has its place, since a long one stands below its charts."""
         plot = plot_of(chart)
+        if chart.table.columns[0].format is Format.DATE:
+            fitting = bisect(list(accumulate(map(points, self.page.widths))), _WIDEST_TIMELINE)
+            area = (*area[:3], min(area[3], fitting - 1))
         table, series = (plot.table, [1]) if plot else (chart.table, chart.series)
         if table not in self.bodies:
             self._behind(table)
@@ -274,14 +280,34 @@ class _Composer:
         placed = PlacedChart(chart, area, header, header + len(body), number_format, scale, shaded, plot)
         (self.page.plots if plot else self.page.charts).append(placed)
 
-    def paginate(self, starts: list[int]) -> None:
-        """Start a page rather than split a block that would fit on one."""
-        tops = [0.0, *accumulate(self.page.heights)]
-        page_top = 0.0
-        for start, end in pairwise([*starts, len(self.page.heights)]):
-            if start != starts[0] and tops[end] - page_top > self.page_height:
-                self.page.breaks.append(start)
-                page_top = tops[start]
+    def stop_printing(self) -> None:
+        row = len(self.page.heights) - 1
+        self.put(row, *self.text_columns, _BELOW, styles.NOTE)
+        self.page.printed = (0, 0, row, self.columns - 1)
+
+    def paginate(self, sheet: Sheet, starts: list[int]) -> None:
+        """`starts` are the first rows of the blocks. A sheet for `one_page` gets more if it would be illegible."""
+        page = self.page
+        if page.pages_wide > 1:
+            page.landscape = True
+            return
+        end = page.printed[2] + 1 if page.printed else len(page.heights)
+        width, starts = sum(map(points, page.widths)), [row for row in starts[: 1 if sheet.long else None] if row < end]
+        paper = paging.single(width, sum(page.heights[:end]), sheet.landscape)
+        is_single = sheet.one_page and (self.is_compact or paper.scale >= paging.SMALLEST_SCALE)
+        if not is_single:
+            paper = paging.thriftiest(width, page.heights[:end], starts, sheet.landscape)
+        self._stretch(paper.width)
+        found = [] if is_single else paging.breaks(page.heights[:end], starts, paper.height)
+        page.landscape, page.pages_tall = paper.landscape, int(not found)
+        page.breaks = [row for row in found if row <= starts[-1]]  # the last block breaks by itself
+
+
+def _is_long_series(block: Block, sheet: Sheet) -> bool:
+    is_drawn = any(
+        isinstance(each, Chart) and each.kind == "line" and each.table is block for each in sheet.blocks[:-1]
+    )
+    return isinstance(block, Table) and is_drawn and len(block.rows) > _MOST_DATES
 
 
 _PARAGRAPHS = {"finding": styles.FINDING, "heading": styles.HEADING, "note": styles.NOTE, "alert": styles.ALERT}
@@ -296,15 +322,17 @@ def lay_out(sheet: Sheet) -> Page:
     for before, block in zip([None, *sheet.blocks], sheet.blocks, strict=False):
         if not (isinstance(before, Paragraph) and isinstance(block, Paragraph) and block.kind != "heading"):
             composer.new_row(_GAP)
-            starts.append(len(composer.page.heights))
+            if not (isinstance(before, Paragraph) and before.kind == "heading"):
+                starts.append(len(composer.page.heights))
+        if sheet.part == "main" and block is sheet.blocks[-1] and _is_long_series(block, sheet):
+            composer.stop_printing()
         if isinstance(block, Table):
             composer.table(block, repeats=sheet.long and before is None)
         elif isinstance(block, Chart):
             composer.chart(block)
         else:
             composer.text(block.text, _PARAGRAPHS[block.kind], room=3.0)
-    if not (sheet.long or sheet.one_page):
-        composer.paginate(starts)
+    composer.paginate(sheet, starts)
     for chart, area in composer.chart_areas:
         composer.link_chart(chart, area)
     return composer.page

@@ -16,13 +16,12 @@ from xlrisk.report.note_wording import Wording, is_about_a_gap
 
 _MOST_DATES = 40  # a longer table over time is shown by its charts alone
 _ANNEX, _UNIT, _SEPARATOR, _WARNINGS = "Annex: ", "amounts in ", " · ", "Warnings"
+_FRONT_CHARTS = 2  # a page of the note holds less than the report's front page
 _MATRIX = "Stress Testing Matrix"
 
 
 @dataclass(frozen=True)
 class Heading:
-    """One without text only starts a section."""
-
     text: str
     level: int
     starts_page: bool = False
@@ -84,7 +83,7 @@ def _has_exhibits(blocks: Sequence[Block]) -> bool:
     return any(not isinstance(block, Paragraph) and _is_shown(block) for block in blocks)
 
 
-def _title(sheet: Sheet) -> str:
+def plain_title(sheet: Sheet) -> str:
     title = sheet.title.removeprefix(_ANNEX)
     return title if title == sheet.title else title[:1].upper() + title[1:]
 
@@ -154,6 +153,8 @@ class _Outline:
         """Its charts are taken from the `sheets` that it quotes, as those give their scope and unit."""
         for block in page.blocks:
             if isinstance(block, Chart):
+                if len(self._on_front) == _FRONT_CHARTS:
+                    continue
                 found = ((sheet, each) for sheet in sheets for each in sheet.blocks if isinstance(each, Chart))
                 self.items.append(self._exhibit(*next(it for it in found if it[1].title == block.title), ""))
                 self._on_front.add(block.title)
@@ -172,15 +173,14 @@ class _Outline:
         if not (shown := [each for each in shown if not (isinstance(each, Chart) and each.title in self._on_front)]):
             return
         is_captioned = isinstance(shown[0], Table) and not shown[0].title  # with the sheet's title
-        above = next(each for each in reversed(self.items) if isinstance(each, Heading) and each.text)
-        self.items += [Heading("" if is_captioned and above.level == 1 else _title(sheet), 2)] * headed
+        self.items += [Heading(sheet.name if is_captioned else plain_title(sheet), 2)] * headed
         for number, passage in enumerate(_passages(shown)):
             is_repeated = any(each.text in self._said for each in _findings(passage))
             if number and not _has_exhibits(passage) and (is_repeated or len(passage) == 1):
                 continue
             for block in passage:
                 if not isinstance(block, Paragraph):
-                    self.items.append(self._exhibit(sheet, block, _title(sheet)))
+                    self.items.append(self._exhibit(sheet, block, plain_title(sheet)))
                 elif _is_heading(block):
                     self.items.append(Heading(block.text, 3))
                 else:

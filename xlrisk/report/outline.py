@@ -23,6 +23,7 @@ class KeyFigure:
 
     table: its title. column: its header, after any group, as in "Premium: Amount".
     by: the column that is LOWEST or HIGHEST, if it is another.
+    case: how the row's label is worded beside the figure.
     """
 
     label: str
@@ -31,6 +32,7 @@ class KeyFigure:
     column: str
     row: str | Pick
     by: str = ""
+    case: str = "{}"
 
 
 @dataclass(frozen=True)

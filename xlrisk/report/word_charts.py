@@ -22,6 +22,8 @@ from xlrisk.report.word_tables import clean
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.tables.cells import column_index
 
+_NARROW = 300.0  # points
+
 # XlsxWriter leaves out what Excel 2007 assumed, and later programs assume the opposite. These are put in, in turn:
 # the parent, the child, its value, and the children that may stand before it (ECMA-376).
 _LABELS = "numFmt spPr txPr dLblPos"
@@ -47,7 +49,7 @@ _STATED = (
 
 def _height(chart: Chart) -> float:
     bars = len(chart.table.rows) * (0.6 + len(chart.series))
-    return {"line": 230.0, "network": 340.0}.get(chart.kind, 80 + 10 * bars + 20 * (len(chart.series) > 1))
+    return {"line": 200.0, "network": 340.0}.get(chart.kind, 65 + 8 * bars + 20 * (len(chart.series) > 1))
 
 
 def _add(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
@@ -81,11 +83,13 @@ def _store_figures(space: Any, page: Page) -> None:
                 _add(_add(cache, "c:pt", idx=str(at)), "c:v", repr(float(value)))
 
 
-def _chart_xml(workbook: bytes, page: Page, link: str) -> bytes:
+def _chart_xml(workbook: bytes, page: Page, link: str, is_small: bool) -> bytes:
     with zipfile.ZipFile(io.BytesIO(workbook)) as package:
         space = etree.fromstring(package.read("xl/charts/chart1.xml"))
     title = space.find("{*}chart/{*}title")  # the caption has it
     title.getparent().replace(title, etree.Element(qn("c:autoTitleDeleted"), val="1"))
+    for font in space.iterfind(".//*[@sz]"):
+        font.set("sz", "700" if is_small else "800")  # hundredths of a point
     _state_defaults(space)
     _store_figures(space, page)
     etree.strip_elements(space, "{*}printSettings")
@@ -101,7 +105,8 @@ def drawing(document: Document, chart: Chart, number: int, sheet: str, room: tup
     package = document.part.package
     part = Part(PackURI(f"/word/charts/chart{number}.xml"), CONTENT_TYPE.DML_CHART, package=package)
     figures = Part(PackURI(f"/word/embeddings/figure{number}.xlsx"), CONTENT_TYPE.SML_SHEET, workbook, package)
-    part._blob = _chart_xml(workbook, lay_out(source), part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE))
+    link = part.relate_to(figures, RELATIONSHIP_TYPE.PACKAGE)
+    part._blob = _chart_xml(workbook, lay_out(source), link, room[0] < _NARROW)
     element = parse_xml(
         f"<w:drawing {nsdecls('w', 'wp', 'a', 'c', 'r')}><wp:inline>"
         f'<wp:extent cx="{Pt(room[0])}" cy="{Pt(min(_height(chart), room[1]))}"/>'

@@ -77,7 +77,7 @@ def sheet(read: Sequence[Account]) -> Sheet:
     blocks.insert(0, Table([Column("Field"), Column("Source"), Column("Unit"), *figures], used, "Fields read", [note]))
     blocks += [Paragraph("Rows that do not count", "heading"), *passed] if passed else []
     subtitle = "Where each figure came from, and what was in the input but not used."
-    return Sheet(NAME, "What was read", subtitle, blocks, landscape=True)
+    return Sheet(NAME, "What was read", subtitle, blocks, long=True)
 
 
 def _figures(line: Line) -> str:

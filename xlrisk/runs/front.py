@@ -22,13 +22,13 @@ from xlrisk.report.content import (
 )
 from xlrisk.report.formats import Format
 from xlrisk.report.names import slug
-from xlrisk.report.note import scope, unit_of
+from xlrisk.report.note import plain_title, scope, unit_of
 from xlrisk.report.outline import KeyFigure, Pick
 from xlrisk.report.shown import as_shown
 
 T = TypeVar("T")
 
-_MOST_SENTENCES, _MOST_FIGURES, _MOST_CHARTS = 4, 8, 3
+_MOST_SENTENCES, _MOST_FIGURES, _MOST_CHARTS = 4, 10, 3
 _ROOM_FOR_WARNINGS = 700  # letters
 _WIDTHS = (36.0, 19.0, 34.0, 21.0)  # two halves, for charts side by side
 _PARTS = {"front": "", "main": "Main tables", "annex": "Annexes"}
@@ -39,6 +39,15 @@ def _in_turn(offers: Iterable[Sequence[T]], most: int) -> list[T]:
     numbered = ([(of, at, each) for at, each in enumerate(offer)] for of, offer in enumerate(offers))
     chosen = [each for turn in zip_longest(*numbered) for each in turn if each][:most]
     return [each for *_, each in sorted(chosen, key=lambda each: each[:2])]
+
+
+def _firsts_and_more(offers: Sequence[Sequence[T]], most: int) -> list[T]:
+    """Each exercise's first, and as many more as there is room for, from the first exercise on."""
+    room, chosen = most - sum(map(bool, offers)), list[T]()
+    for offer in filter(None, offers):
+        chosen += offer[: room + 1]
+        room = max(room + 1 - len(offer), 0)
+    return chosen
 
 
 def _column(table: Table, header: str) -> int | None:
@@ -77,7 +86,8 @@ def key_row(figure: KeyFigure, sheet: Sheet) -> Row | None:
         if at is None or by is None or not (row := _row(table, figure.row, by)) or (value := _number(row, at)) is None:
             continue
         shown, unit = row.format or table.columns[at].format, unit_of(sheet)
-        case = as_shown(row.values[0], table.columns[0].format.value) * (row.values[0] != figure.label)
+        shown = Format.FINE_PERCENT if shown is Format.FINEST_PERCENT and abs(value) >= 0.01 else shown
+        case = figure.case.format(as_shown(row.values[0], table.columns[0].format.value))
         is_worded = shown is Format.AMOUNT and bool(unit) and not unit.startswith("the ")
         values = [figure.label, amount(value, unit) if is_worded else value, case, sheet.name]
         return Row(values, marked=[1] * (at in row.marked), format=shown, links=[3])
@@ -127,13 +137,13 @@ def _front_page(report: Report, is_public: bool) -> Sheet:
     blocks: list[Block] = [Paragraph("Verdict", "heading"), *map(Paragraph, verdict)] if verdict else []
     blocks += _warnings(report, chapters, " ".join(verdict), is_public)
     if report.not_run:
-        lacking = f"{len(report.not_run):,} of the tests could not be run for lack of data."
-        blocks.append(Paragraph(lacking + " The notes in the annexes say what each lacks." * (not is_public), "note"))
-    offered = (
+        lacking = f"{counted(len(report.not_run), 'test')} could not be run."
+        blocks.append(Paragraph(lacking + f" The sheet {CONTENTS} says what each needs." * (not is_public), "note"))
+    offered = [
         [row for each in chapter.outline.figures if each.sheet in sheets and (row := key_row(each, sheets[each.sheet]))]
         for chapter in chapters
-    )
-    if rows := _in_turn(offered, _MOST_FIGURES):
+    ]
+    if rows := _firsts_and_more(offered, _MOST_FIGURES):
         columns = [Column("Figure"), Column("Value", Format.DECIMAL), Column("Case or date"), Column("From the sheet")]
         blocks.append(
             Table(columns, rows, "Key figures", ["Bold on red: below the minimum."] * any(it.marked for it in rows))
@@ -145,20 +155,25 @@ def _front_page(report: Report, is_public: bool) -> Sheet:
     return Sheet(FRONT_PAGE, report.title, subtitle, blocks, one_page=True, part="front", widths=_WIDTHS)
 
 
-def _contents(report: Report) -> Sheet:
+def _contents(report: Report, is_public: bool) -> Sheet:
     about = {name: chapter.title for chapter in report.chapters for name in (*chapter.outline.sheets, *chapter.sheets)}
-    rows = []
+    shows = {chapter.sheets[0]: "The findings" for chapter in report.chapters if chapter.sheets}
+    shows[FRONT_PAGE], rows = "The verdict, key figures and warnings", []
     for part, sheets in groupby(report.sheets, lambda sheet: _PARTS[sheet.part or "annex"]):
         rows += [Row([part], "section")] * bool(part)
         for title, own in groupby(sheets, lambda sheet: about.get(sheet.name, "The run")):
             rows += [Row([title], "heading")] * bool(part)
-            rows += [Row([sheet.name, sheet.title.removeprefix("Annex: ")], links=[0]) for sheet in own]
-    table = Table([Column("Sheet"), Column("What it shows")], rows)
+            rows += [Row([sheet.name, shows.get(sheet.name) or plain_title(sheet)], links=[0]) for sheet in own]
+    tables = [Table([Column("Sheet"), Column("What it shows")], rows)]
+    if report.not_run and not is_public:  # what a test lacks may name a bank
+        gaps = [Row(line.partition(": ")[::2]) for line in dict.fromkeys(report.not_run)]
+        tables.append(Table([Column("Test"), Column("What it needs")], gaps, "Not run"))
     subtitle = "Click a sheet's name to go there. The main tables have dark blue tabs, and the annexes grey ones."
-    return Sheet(CONTENTS, "Contents", subtitle, [table], long=True, part="front")
+    return Sheet(CONTENTS, "Contents", subtitle, tables, part="front")
 
 
 def with_front(report: Report, is_public: bool) -> Report:
     """Of a report that is `arranged`."""
     front = _front_page(report, is_public)
-    return replace(report, sheets=[front, _contents(replace(report, sheets=[front, *report.sheets])), *report.sheets])
+    contents = _contents(replace(report, sheets=[front, *report.sheets]), is_public)
+    return replace(report, sheets=[front, contents, *report.sheets])

@@ -12,10 +12,15 @@ OUTLINE = Outline(
         *("Frailty notes", "Frailty sample", "Frailty by country"),
     ),
     figures=(
-        KeyFigure("Deposit insurance fund for a year (VaR)", _SUMMARY, _FUND, "VaR, 1 year", Pick.TOTAL),
-        KeyFigure("That fund as a share of loans", _SUMMARY, _FUND, "Share of loans", Pick.TOTAL),
-        KeyFigure("Mean loss in the years beyond it (ES)", _SUMMARY, _FUND, "ES, 1 year", Pick.TOTAL),
+        KeyFigure(
+            "Deposit insurance fund for a year (VaR)", _SUMMARY, _FUND, "VaR, 1 year", Pick.TOTAL, case="{} confidence"
+        ),
+        KeyFigure("That fund as a share of loans", _SUMMARY, _FUND, "Share of loans", Pick.TOTAL, case=""),
+        KeyFigure("Mean loss in the years beyond it (ES)", _SUMMARY, _FUND, "ES, 1 year", Pick.TOTAL, case=""),
     ),
-    charts=((_SUMMARY, "The fund by confidence level"), ("Frailty by year", "Fitted and realised loss rates")),
+    charts=(
+        (_SUMMARY, "The deposit insurance fund by confidence level"),
+        ("Frailty by year", "Fitted and realised loss rates"),
+    ),
     example_banks=NAMES,
 )

@@ -5,7 +5,7 @@ from functools import partial
 from xlrisk.report.outline import KeyFigure, Outline, Pick
 from xlrisk.topics.banks.example import NAMES
 
-_RATIO = partial(KeyFigure, table="System and groups", column="Ratio: System", row=Pick.FIRST)
+_RATIO = partial(KeyFigure, table="System and groups", column="Ratio: System", row=Pick.FIRST, case="Scenario: {}")
 _NEED = partial(KeyFigure, sheet="Liquidity summary", table="Liquidity needed", row=Pick.HIGHEST)
 
 OUTLINE = Outline(

@@ -126,6 +126,10 @@ def by_bank(profiles: Sequence[Profile], draw: random.Random | None = None) -> d
     return sheets
 
 
+def crises() -> Rows:
+    return [["name", "start", "end"], ["Housing slump", *map(date.isoformat, _CRISIS)]]
+
+
 def tables() -> dict[str, Rows]:
     """The input sheets by name, each with its header row."""
     draw = random.Random(_SEED)
@@ -136,7 +140,7 @@ def tables() -> dict[str, Rows]:
         dip = 0.04 * math.exp(-(((day - _CRISIS[1]).days / 200) ** 2))
         sheets["Recovery"].append([day.isoformat(), round(0.4 - dip + draw.gauss(0, 0.005), 3)])
     sheets["Physical PD"] = physical_pds(sheets["CDS"])
-    sheets["Crises"] = [["name", "start", "end"], ["Housing slump", *map(date.isoformat, _CRISIS)]]
+    sheets["Crises"] = crises()
     sheets["Market assumptions"] = MarketAssumptions.sheet_rows()
     return sheets
 

@@ -6,13 +6,13 @@ from xlrisk.report.outline import KeyFigure, Outline, Pick
 from xlrisk.topics.network.example import NAMES
 
 _SUMMARY = "Cascade summary"
-_SIMULATED = partial(KeyFigure, sheet=_SUMMARY, table="Exposure and fragility", row=Pick.TOTAL)
+_SIMULATED = partial(KeyFigure, sheet=_SUMMARY, table="Exposure and fragility", row=Pick.TOTAL, case="")
 
 OUTLINE = Outline(
-    main=(_SUMMARY, "Important banks", "Interbank network"),
+    main=(_SUMMARY, "Important banks"),
     annexes=(
-        *("By shock", "By systematic share", "By netting", "Factors and loadings", "Clearing"),
-        *("Cascade assumptions used", "Cascade notes", "Links and jumps", "Cascades over time"),
+        *("Interbank network", "By shock", "By systematic share", "By netting", "Factors and loadings"),
+        *("Clearing", "Cascade assumptions used", "Cascade notes", "Links and jumps", "Cascades over time"),
     ),
     figures=(
         _SIMULATED("Banks expected to default in a cascade", column="Expected share of banks in default: Fragility"),

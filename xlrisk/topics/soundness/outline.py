@@ -13,7 +13,10 @@ OUTLINE = Outline(
         "Soundness notes",
     ),
     figures=(
-        *(KeyFigure(label, _SUMMARY, "Financial soundness indicators", "System", label) for label in _INDICATORS),
+        *(
+            KeyFigure(label, _SUMMARY, "Financial soundness indicators", "System", label, case="")
+            for label in _INDICATORS
+        ),
         KeyFigure("Credit-to-GDP gap", _GAP, "By quarter", "Gap", Pick.LAST),
     ),
     charts=((_GAP, "The gap and the buffer guide"), (_GAP, "Credit to GDP and its trend")),

@@ -27,7 +27,7 @@ OUTLINE = Outline(
         _TESTS("Banks below the minimum in that test", column="Banks below minimum", row=Pick.FIRST),
         _TESTS("Capital needed in that test", column="Capital needed", row=Pick.FIRST),
         _TESTS("Capital needed, as a share of GDP", column="In % of GDP", row=Pick.FIRST),
-        KeyFigure("Banks short of liquidity in a deposit run", "Liquidity", "Liquidity", "System", _SHORT),
+        KeyFigure("Banks short of liquidity in a deposit run", "Liquidity", "Liquidity", "System", _SHORT, case=""),
     ),
     charts=(
         ("Summary", "The system's capital adequacy ratio against the minimum"),

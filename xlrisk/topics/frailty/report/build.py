@@ -79,7 +79,7 @@ def _fund(fitted: FittedPanel, banks: pd.DataFrame, given: FrailtyAssumptions) -
         f"How the fund at {percent(level)} depends on the fit",
         ["Banks' own parameters rest on short histories. The gap between these rows shows how much that matters."],
     )
-    chart = Chart("The fund by confidence level", "VaR", "line", by_level, [1, 4])
+    chart = Chart("The deposit insurance fund by confidence level", "VaR", "line", by_level, [1, 4])
     return all_public([by_level, chart, compared], Public(len(banks)))
 
 

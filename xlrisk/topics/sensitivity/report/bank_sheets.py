@@ -131,7 +131,7 @@ def liquidity(results: SensitivityResults) -> Sheet:
     blocks += parts.not_run(results, [DEPOSIT_RUN, Z_SCORES])
     return Sheet(
         "Liquidity by bank",
-        "Deposit run and Z-score by bank",
+        "Deposit run and Z-score by bank" if results.z else "Deposit run by bank",
         parts.scope(results, amounts=True),
         blocks,
         landscape=True,
@@ -175,7 +175,7 @@ def reverse_tests(results: SensitivityResults) -> Sheet:
     ]
     return Sheet(
         "Reverse tests",
-        "The shock that each bank can bear",
+        "The shock that takes each bank to its limit",
         parts.scope(results),
         [*[parts.by_bank(results, figures, notes)] * bool(figures), *parts.not_run(results, [SOLVENCY, CREDIT])],
         landscape=True,

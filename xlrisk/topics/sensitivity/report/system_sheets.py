@@ -207,7 +207,8 @@ def liquidity(results: SensitivityResults) -> Sheet:
     blocks = _run_blocks(results, results.run) if results.run else []
     blocks += _z_blocks(results, *results.z) if results.z else []
     blocks += parts.not_run(results, [DEPOSIT_RUN, Z_SCORES])
-    return Sheet("Liquidity", "Liquidity and Z-score results", parts.scope(results, amounts=True), blocks)
+    title = "Liquidity and Z-score results" if results.z else "Liquidity in a deposit run"
+    return Sheet("Liquidity", title, parts.scope(results, amounts=True), blocks)
 
 
 def contagion(results: SensitivityResults) -> Sheet:
