@@ -135,7 +135,9 @@ def _column_widths(bodies: dict[Table, list[list[tuple[Value, Style]]]]) -> list
     for table, body in bodies.items():
         for at, column in enumerate(table.columns):
             widest = _WIDEST_LABEL if at == 0 or column.format is not Format.TEXT else _WIDEST_TEXT
-            needs = [min(text_width(word, styles.HEADER) + 1, widest) for word in column.header.split()]
+            is_alone = sum(other.group == column.group for other in table.columns) == 1
+            words = f"{column.header} {column.group * is_alone}".split()
+            needs = [min(text_width(word, styles.HEADER) + 1, widest) for word in words]
             needs.append(min(text_width(column.header, styles.HEADER) / 3 + 3, 14.0))
             for value, style in (row[at] for row in body):
                 if isinstance(value, str):

@@ -26,7 +26,7 @@ from xlrisk.report.word_tables import SIZE, Drawn, clean, matrix_xml
 from xlrisk.version import __version__
 
 _MARGIN = 56.0  # points
-_ABOVE_VERDICT, _AROUND_CHART, _LOWEST_CHART = 100.0, 52.0, 130.0  # points on the first page
+_ABOVE_VERDICT, _AROUND_CHART, _LOWEST_CHART = 115.0, 52.0, 120.0  # points on the first page
 _SOURCE = "Source: calculations with xlrisk on the data described in the Stress Testing Matrix."
 # Each style's look, and the points before and after it
 _LOOKS = {
@@ -76,7 +76,7 @@ def _new_document(title: str) -> Document:
     return document
 
 
-def _add_field(paragraph: WordParagraph, code: str, shown: int | str) -> None:
+def _add_field(paragraph: WordParagraph, code: str, shown: int) -> None:
     """Word keeps such a number right when pages, tables or figures are added."""
     field = f'<w:fldSimple {nsdecls("w")} w:instr="{code}"><w:r><w:t>{shown}</w:t></w:r></w:fldSimple>'
     paragraph._p.append(parse_xml(field))
@@ -146,10 +146,8 @@ class _Writer:
             link = parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="_Toc{number:09}"/>')
             line._p.append(link)
             link.append(line.add_run(clean(heading.text))._r)
-            line.add_run("\t")
-            _add_field(line, f"PAGEREF _Toc{number:09} \\h", "")
-            if number == len(self._headings):
-                _field_mark(line, "end")
+        hint = self._text("To add the page numbers, right-click this list and update it.", "Note")
+        _field_mark(hint, "end")
 
     def _bookmark(self, heading: WordParagraph) -> None:
         self._marked += 1

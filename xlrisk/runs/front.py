@@ -138,7 +138,7 @@ def _front_page(report: Report, is_public: bool) -> Sheet:
     blocks += _warnings(report, chapters, " ".join(verdict), is_public)
     if report.not_run:
         lacking = f"{counted(len(report.not_run), 'test')} could not be run."
-        blocks.append(Paragraph(lacking + f" The sheet {CONTENTS} says what each needs." * (not is_public), "note"))
+        blocks.append(Paragraph(lacking + f" The sheet {CONTENTS} says what each lacks." * (not is_public), "note"))
     offered = [
         [row for each in chapter.outline.figures if each.sheet in sheets and (row := key_row(each, sheets[each.sheet]))]
         for chapter in chapters
@@ -167,7 +167,7 @@ def _contents(report: Report, is_public: bool) -> Sheet:
     tables = [Table([Column("Sheet"), Column("What it shows")], rows)]
     if report.not_run and not is_public:  # what a test lacks may name a bank
         gaps = [Row(line.partition(": ")[::2]) for line in dict.fromkeys(report.not_run)]
-        tables.append(Table([Column("Test"), Column("What it needs")], gaps, "Not run"))
+        tables.append(Table([Column("Test"), Column("What it lacks")], gaps, "Not run"))
     subtitle = "Click a sheet's name to go there. The main tables have dark blue tabs, and the annexes grey ones."
     return Sheet(CONTENTS, "Contents", subtitle, tables, part="front")
 
