@@ -1,7 +1,9 @@
 """The command line. Each command imports what it needs, so that `xlrisk --help` is quick."""
 
 import csv
+import io
 import sys
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +14,7 @@ from xlrisk.saving import save, write_any_letters
 from xlrisk.version import __version__
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterable, Sequence
 
     from xlrisk.report.content import Report
 
@@ -164,10 +166,17 @@ def check(source: Source, mapping: MappingFile = None, leave_out_bad_banks: Leav
     print(found.verdict)
 
 
-def _print_table(make: "Callable[[], Sequence[Sequence[object]]]") -> None:
+def _as_csv(rows: "Iterable[Sequence[object]]") -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _print_table(make: "Callable[[], Iterable[Sequence[object]]]") -> None:
     with collect_warnings() as warnings:
-        rows = make()
-    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+        rows = iter(make())
+    while text := _as_csv(islice(rows, 1000)):  # a write for each row is slow where the output is unbuffered
+        sys.stdout.write(text)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
@@ -214,7 +223,8 @@ def call(
     ] = None,
 ) -> None:
     """Calculate one worksheet function, and print its result as CSV."""
-    from xlrisk.catalogue import call as call_function
+    from xlrisk.catalogue import find
+    from xlrisk.functions.evaluation import result_rows, typed_argument
 
     given: dict[str, str] = {}
     for argument in arguments or []:
@@ -222,7 +232,8 @@ def call(
         if not equals or key in given:
             raise InputError(f'"{argument}": give each argument once, as name=value')
         given[key] = value
-    _print_table(lambda: call_function(name, given))
+    function = find(name)
+    _print_table(lambda: result_rows(function, {key: typed_argument(function, key, given[key]) for key in given}))
 
 
 @app.command()

@@ -38,7 +38,7 @@ class Cache(Generic[Entry]):
     def get(self, name: str, given: Mapping[str, Grid], make: Callable[[], Entry]) -> Entry:
         """`make` runs under the lock, so it must leave the calculating for later."""
         key = _fingerprint(name, given)
-        cells = sum(len(row) for grid in given.values() for row in grid.rows)
+        cells = sum(grid.size for grid in given.values())
         with self._lock:
             entry, _ = self._entries[key] = self._entries.get(key) or (make(), cells)
             self._entries.move_to_end(key)

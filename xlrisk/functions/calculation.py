@@ -1,6 +1,5 @@
 """One function on one set of inputs: calculated once, for every table that is asked of it."""
 
-import math
 import threading
 from collections.abc import Mapping
 
@@ -9,16 +8,7 @@ import pandas as pd
 from xlrisk.errors import InputError, collect_warnings, listing, warn
 from xlrisk.functions.spec import Function, Views
 from xlrisk.limits import MOST_PATHS
-from xlrisk.tables.cells import Grid, Rows
-
-
-def _to_rows(frame: pd.DataFrame) -> Rows:
-    """The header and the values, with a blank where a figure has no meaning."""
-    records = zip(*(frame[column].tolist() for column in frame.columns), strict=True)
-    body: Rows = [
-        [None if isinstance(value, float) and math.isnan(value) else value for value in record] for record in records
-    ]
-    return [list(frame.columns), *body]
+from xlrisk.tables.cells import Grid
 
 
 class Calculation:
@@ -27,7 +17,7 @@ class Calculation:
     def __init__(self, function: Function, given: Mapping[str, Grid]) -> None:
         self._function, self._given = function, given
         self._views: Views | None = None
-        self._tables: dict[str, Rows] = {}
+        self._tables: dict[str, pd.DataFrame] = {}
         self._warnings: dict[str, None] = {}
         self._lock = threading.Lock()  # an equal request waits for this one's result instead of repeating it
 
@@ -41,17 +31,20 @@ class Calculation:
             raise InputError(f"argument paths: a simulation may have {MOST_PATHS:,} paths at most")
         return function.compute(**values)
 
-    def table(self, show: str) -> Rows:
-        """Each call repeats the warnings of all tables so far, since one table may have read data for the next."""
+    def table(self, show: str) -> pd.DataFrame:
+        """The table is shared, so it must not be changed.
+
+        Each call repeats the warnings of all tables so far, since one table may have read data for the next.
+        """
         with self._lock:
             if show not in self._tables:
                 with collect_warnings() as warnings:
                     try:
                         self._views = self._views or self._start()
-                        self._tables[show] = _to_rows(self._views(show))
+                        self._tables[show] = self._views(show)
                     finally:
                         self._warnings |= dict.fromkeys(warnings)
             messages = list(self._warnings)
         for message in messages:
             warn(message)
-        return [list(row) for row in self._tables[show]]
+        return self._tables[show]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -84,7 +85,8 @@ class Argument:
 
     def read(self, grid: Grid) -> Any:
         """A blank is refused: only an argument that is left out takes the default."""
-        cells = [(row, column) for row, columns in grid.filled.items() for column in columns]
+        filled = ((row, column) for row, columns in grid.filled.items() for column in columns)
+        cells = list(islice(filled, 2) if isinstance(self.kind, Range) else filled)
         if isinstance(self.kind, Range):
             is_lone = len(cells) == 1 and not self.kind.or_number
             if is_lone and (grid.kind == "argument" or isinstance(grid.cell(*cells[0]), ErrorCell)):

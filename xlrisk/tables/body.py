@@ -9,6 +9,9 @@ import numpy as np
 
 from xlrisk.models.arrays import Floats
 from xlrisk.tables import totals
+from xlrisk.tables.cells import is_blank
+from xlrisk.tables.column_numbers import read_by_shape
+from xlrisk.tables.columns import PackedColumn, column_of
 from xlrisk.tables.heading import Heading
 from xlrisk.tables.numbers import DecimalMarks
 from xlrisk.tables.values import Number
@@ -61,7 +64,12 @@ class Body:
         return math.nan
 
     def figures(self, column: int) -> Floats:
-        return np.array([self.figure(row, column) for row in self.rows])
+        cells, mark = column_of(self._grid, self.rows, column), self._marks.silent_finder(column)
+        values, left = np.full(len(self.rows), np.nan), np.arange(len(self.rows))
+        if isinstance(cells, PackedColumn):
+            values, left = read_by_shape(cells, _ANY_NUMBER, mark, is_blank)
+        values[left] = [self.figure(self.rows[at], column) for at in left.tolist()]
+        return values
 
     def adds_up(self, row: int, total: float, parts: Floats) -> bool:
         breaks = [bisect(self.rows, other) for other in self.total_rows[:_MOST_TOTALS]]

@@ -11,6 +11,7 @@ from typing import Literal
 from xlrisk.errors import InputError, unknown
 from xlrisk.lazy import lazy
 from xlrisk.limits import MOST_CELLS_IN_TABLE, MOST_ROWS
+from xlrisk.tables.packed import PackedRows
 
 MARKER = "xlrisk report"  # in A1 of every result sheet
 
@@ -134,7 +135,30 @@ class Grid:
     def derived(self, rows: Sequence[Sequence[Cell]], origin: Callable[[int, int], str]) -> "Grid":
         return replace(self, rows=rows, kind="sheet", top=0, left=0, origin=origin, units={})
 
+    @lazy
+    def packed(self) -> PackedRows | None:
+        """The rows, if they are those of a long CSV file. Going through them one by one is slow: see `columns`."""
+        return self.rows if isinstance(self.rows, PackedRows) else None
+
+    @property
+    def size(self) -> int:
+        """The number of cells."""
+        return int(self.packed.lengths.sum()) if self.packed else sum(map(len, self.rows))
+
+    @lazy
+    def width(self) -> int:
+        return int(self.packed.lengths.max()) if self.packed else max(map(len, self.rows), default=0)
+
+    def rows_like(self, row: int) -> set[int]:
+        """Those with the same cells, itself included."""
+        if self.packed:
+            return set(self.packed.rows_like(row))
+        cells = self.rows[row]
+        return {at for at, other in enumerate(self.rows) if other == cells}
+
     def cell(self, row: int, column: int) -> Cell:
+        if self.packed is not None:
+            return self.packed.cell(row, column)
         cells = self.rows[row]
         return cells[column] if column < len(cells) else None
 
@@ -143,8 +167,10 @@ class Grid:
         return as_text(self.cell(row, column))
 
     @lazy
-    def filled(self) -> dict[int, list[int]]:
+    def filled(self) -> Mapping[int, list[int]]:
         """The columns that hold something, for each row that does."""
+        if self.packed:
+            return self.packed.filled(is_blank)
         found: dict[int, list[int]] = {}
         previous: list[int] = []
         for row, cells in enumerate(self.rows):

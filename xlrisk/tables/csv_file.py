@@ -9,8 +9,10 @@ from xlrisk.errors import InputError
 from xlrisk.tables.cells import Grid, check_size
 from xlrisk.tables.encodings import decode
 from xlrisk.tables.numbers import readings
+from xlrisk.tables.packed import pack
 
 _SAMPLE = 20_000
+PACKED_FROM = 1000  # lines
 _OTHER_KINDS = {
     r"%PDF": "a PDF document",
     r"\s*<(?:!doctype html|html|table|meta|head)": "a web page",
@@ -52,8 +54,13 @@ def read_csv(content: bytes, source: str) -> Grid:
     separator = declared[1] if declared else _separator(text)
     height = max(text.count("\n"), text.count("\r"), 1)
     check_size(source, height, text.count(separator) // height + 1)
-    lines = io.StringIO(text[declared.end() :] if declared else text, newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    text = text[declared.end() :] if declared else text
+    rows = pack(text, separator) if height >= PACKED_FROM and '="' not in text else None
+    return Grid(rows or _rows(text, separator, source), source, "csv", decimal_mark="." if separator == "," else None)
+
+
+def _rows(text: str, separator: str, source: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
         rows = list(reader)
     except csv.Error as error:
@@ -69,4 +76,4 @@ def read_csv(content: bytes, source: str) -> Grid:
             [match[1].replace('""', '"') if (match := _KEPT_AS_TEXT.fullmatch(field)) else field for field in row]
             for row in rows
         ]
-    return Grid(rows, source, "csv", decimal_mark="." if separator == "," else None)
+    return rows

@@ -5,11 +5,14 @@ from collections.abc import Hashable, Iterable, Sequence
 from types import TracebackType
 from typing import Self
 
+import numpy as np
+
 from xlrisk.errors import BadRowsError, InputError, MissingDataError, listing, nearest
-from xlrisk.models.arrays import Floats
+from xlrisk.models.arrays import Flags, Floats
 from xlrisk.tables import ledger
 from xlrisk.tables.body import Body
-from xlrisk.tables.cells import Cell, Grid
+from xlrisk.tables.cells import Cell, Grid, is_blank
+from xlrisk.tables.columns import Column, column_of
 from xlrisk.tables.heading import EmptyTableError, Heading
 from xlrisk.tables.numbers import DecimalMarks
 from xlrisk.tables.orientation import banks_in_rows
@@ -43,7 +46,7 @@ class Frame:
         self._sought: set[int | None] = set()
         self.body = Body(self.heading, self._marks, self._is_by_bank)
         self.rows = self.body.rows
-        lines = sorted([*self.rows, *self.body.total_rows])
+        lines = sorted([*self.rows, *self.body.total_rows]) if self.body.total_rows else self.rows
         for row in overlong_rows(grid, self.header_row, max(self.heading.labels) + 1, lines):
             self._flag_cell(row, grid.filled[row][-1], OVERLONG)
         self.raise_problems()
@@ -121,8 +124,13 @@ class Frame:
             )
 
     def cells(self, name: str | int) -> list[Cell]:
-        column = self.column(name)
-        return [self.grid.cell(row, column) for row in self.rows]
+        return self._cells(self.column(name)).cells()
+
+    def blanks(self, name: str | int) -> Flags:
+        return self._cells(self.column(name)).where(is_blank, hints=())
+
+    def _cells(self, column: int) -> Column:
+        return column_of(self.grid, self.rows, column)
 
     def _flag_cell(self, row: int, column: int, cause: str) -> None:
         about, label = [self.grid.place(row, column)], "" if row == self.header_row else self.body.label(row)
@@ -139,9 +147,8 @@ class Frame:
         self._flag_cell(self.header_row if index is None else self.rows[index], self.column(name), cause)
 
     def flag_where(self, wrong: Iterable[bool], name: str | int, cause: str) -> None:
-        for index, is_wrong in enumerate(wrong):
-            if is_wrong:
-                self.flag(index, name, cause)
+        for index in np.flatnonzero(wrong if isinstance(wrong, np.ndarray) else list(wrong)).tolist():
+            self.flag(index, name, cause)
 
     def flag_repeats(self, keys: Sequence[Hashable | None], name: str | int, what: str) -> None:
         first: dict[Hashable, int] = {}

@@ -1,14 +1,16 @@
 """Where a table's header is and what it says, and which rows below it hold data."""
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from xlrisk.errors import InputError, MissingDataError, listing, warn
 from xlrisk.tables.cells import Cell, Grid, Position, without_mark, word_key
+from xlrisk.tables.columns import column_of
 from xlrisk.tables.dating import heads_a_date
 from xlrisk.tables.numbers import readings
-from xlrisk.tables.remarks import counts, has_figures, section_titles, without_footnotes
+from xlrisk.tables.remarks import counts, has_figures, section_titles, without, without_footnotes
 from xlrisk.tables.totals import is_total
 from xlrisk.tables.units import Unit, read_unit, split_unit
 from xlrisk.tables.values import is_missing
@@ -46,8 +48,8 @@ class Heading:
         self.under = {column: column for column in self.labels}
         self._other_keys: dict[int, set[str]] = {}
         self._unit_row = {column: unit for column, text in grid.units.items() if (unit := read_unit(text))}
-        header = grid.rows[self.row]
-        filled = [row for row in grid.filled if row > self.row and grid.rows[row] != header]
+        repeats, filled = grid.rows_like(self.row), list(grid.filled)
+        filled = without(filled[bisect(filled, self.row) :], repeats)
         below = without_footnotes(grid, filled)
         own = corner[1] if corner else self.find(key) if key else None
         self.key_column = min((grid.filled[row][0] for row in below), default=0) if own is None else own
@@ -55,8 +57,7 @@ class Heading:
             self._fill_from_above(below)
             self._add_titles_above()
         joined = list(takewhile(self._joins_header, below[:_HEADER_ROWS]))
-        repeats = [grid.rows[row] for row in joined]
-        self.body = [row for row in below if grid.rows[row] not in repeats] if joined else below
+        self.body = without(below, {repeat for row in joined for repeat in grid.rows_like(row)})
         self.titles: dict[int, bool] = {}
         if key == "bank" and not grid.origin:
             notes = sorted(set(filled) - set(below))
@@ -83,8 +84,7 @@ class Heading:
     def _find_row(self, key: str | None, fewest_columns: int) -> int:
         filled, source = self.grid.filled, self.grid.source
         widest = max(map(len, filled.values()), default=0)
-        wide = [row for row, columns in filled.items() if len(columns) >= fewest_columns]
-        if not wide:
+        if widest < fewest_columns or not filled:
             only_titles = len(filled) <= _TITLE_LINES and all(
                 isinstance(self.grid.cell(row, column), str) and not readings(self.grid.text(row, column))
                 for row, (column,) in filled.items()
@@ -93,7 +93,9 @@ class Heading:
                 raise EmptyTableError(f"{source} holds no table")
             raise InputError(f"{source}: there is only one column, and a table needs at least two")
         # A row much narrower than the table is more likely a title, so it is tried last.
-        for row in sorted(wide, key=lambda row: 2 * len(filled[row]) <= widest):
+        least = max(fewest_columns, widest // 2 + 1)
+        wide = (row for row, columns in filled.items() if len(columns) >= least)
+        for row in chain(wide, (row for row, columns in filled.items() if fewest_columns <= len(columns) < least)):
             if not key and self._is_title(row):
                 continue
             if not key or any(header_key(self.grid.text(row, column)) in spellings(key) for column in filled[row]):
@@ -248,7 +250,7 @@ class Heading:
     def warn_of_rivals(self, name: str, chosen: int) -> None:
         rivals = {column for tier in self._candidates(name) for column in tier if not self._is_percent(column)}
         for column in sorted(rivals - {chosen}) if is_figure(name) else ():
-            if any(self.grid.cell(row, column) != self.grid.cell(row, chosen) for row in self.body):
+            if column_of(self.grid, self.body, column).cells() != column_of(self.grid, self.body, chosen).cells():
                 warn(
                     f'{self.grid.place(self.row, chosen)}: this column is used as "{name}", but '
                     f'"{self.labels[column]}" '

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from xlrisk.errors import warn
 from xlrisk.tables.cells import DecimalMark, Grid
+from xlrisk.tables.columns import column_of
 
 # Asked only when a number can be read in two ways, because answering means scanning the table.
 MarkFinder = Callable[[], DecimalMark | None]
@@ -24,6 +25,7 @@ _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u00a0\u2009\u202f'\u2019", " ") | dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("$€£¥")
 )
 _POINT = re.compile(r"-?\d+\.\d+")
+_ONLY_POINT = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d+\.\d+", re.ASCII)  # most figures
 _SIGNED = re.compile(r"\((?P<bracketed>.*)\)|-(?P<leading>.*)|(?P<trailing>.*)-|\+?(?P<plain>.*)", re.DOTALL)
 
 
@@ -31,6 +33,8 @@ def readings(text: str) -> dict[DecimalMark, float]:
     """The value of `text` under each decimal mark with which it is a number."""
     if text.isascii() and text.isdecimal():
         return dict.fromkeys(_PATTERNS, float(text))
+    if len(text) < 29 and _ONLY_POINT.fullmatch(text):
+        return {".": float(text)}
     signed = _SIGNED.fullmatch(text.translate(_TYPOGRAPHY).strip().replace(")%", "%)"))
     assert signed  # the last alternative matches anything
     digits = signed[signed.lastgroup or 0].strip()
@@ -56,31 +60,37 @@ class DecimalMarks:
         """The marks that a column proves, each with a cell that does."""
         if column not in self._proofs:
             proof: dict[DecimalMark, str] = {}
-            for row in self._grid.filled:
-                cell = self._grid.cell(row, column)
+            rows = list(self._grid.filled)
+            _, firsts, cells = column_of(self._grid, rows, column).shapes
+            for at, cell in zip(firsts.tolist(), cells, strict=True):
                 if not isinstance(cell, str) or not ("," in cell or "." in cell):
                     continue
                 if not ("." in proof and _POINT.fullmatch(cell)) and len(marks := readings(cell)) == 1:
                     (mark,) = marks
-                    proof[mark] = proof.get(mark) or self._grid.place(row, column)
+                    proof[mark] = proof.get(mark) or self._grid.place(rows[at], column)
             self._proofs[column] = proof
         return self._proofs[column]
 
-    def _settle(self, column: int) -> DecimalMark | None:
+    def _evidence(self, column: int) -> tuple[DecimalMark | None, str]:
+        """The mark, with the place that shows it if that is in another column and nothing else does."""
         if own := self._proof(column):
-            return next(iter(own)) if len(own) == 1 else None
-        width = max(map(len, self._grid.rows))
-        others = {mark: place for other in range(width) for mark, place in self._proof(other).items()}
+            return next(iter(own)) if len(own) == 1 else None, ""
+        others = {mark: place for other in range(self._grid.width) for mark, place in self._proof(other).items()}
         if usual := self._grid.decimal_mark:
-            return usual if usual in others or not others else None
-        if len(others) != 1:
-            return None
-        [(mark, place)] = others.items()  # which may be a code or a footnote rather than a number
-        warn(
-            f'{place} has "{mark}" as its decimal mark, so numbers such as 1{mark}234 in other columns are read as '
-            "decimals."
-        )
+            return usual if usual in others or not others else None, ""
+        return next(iter(others.items())) if len(others) == 1 else (None, "")
+
+    def _settle(self, column: int) -> DecimalMark | None:
+        mark, place = self._evidence(column)
+        if place:  # which may hold a code or a footnote rather than a number
+            warn(
+                f'{place} has "{mark}" as its decimal mark, so numbers such as 1{mark}234 in other columns are read as '
+                "decimals."
+            )
         return mark
+
+    def silent_finder(self, column: int) -> MarkFinder:
+        return lambda: self._evidence(column)[0]
 
     def finder(self, column: int) -> MarkFinder:
         if column not in self._finders:

@@ -1,11 +1,14 @@
 """Lines among a table's rows that are no data: footnotes, titles of sections and the numbers of columns."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from xlrisk.tables.cells import Grid, name_key, without_mark
+from xlrisk.tables.columns import as_indices, column_of
 from xlrisk.tables.numbers import readings
+from xlrisk.tables.packed import Filled
 from xlrisk.tables.totals import is_total
 
 _SOURCE = r"(?:sources?|notes?|fuentes?|notas?|fonte|quelle|anmerkung(?:en)?|remarques?)"
@@ -32,11 +35,30 @@ def has_figures(grid: Grid, row: int) -> bool:
     return any(not isinstance(cell, str) or readings(cell) for cell in cells)
 
 
+def without(rows: list[int], others: Collection[int]) -> list[int]:
+    """`rows` ascend."""
+    kept, start = [], 0
+    for other in sorted(others):
+        if (at := bisect_left(rows, other)) < len(rows) and rows[at] == other:
+            kept += rows[start:at]
+            start = at + 1
+    return kept + rows[start:] if start else rows
+
+
+def _may_be_notes(grid: Grid, rows: list[int], last_data: int) -> list[int]:
+    if not isinstance(filled := grid.filled, Filled):
+        return rows
+    at = as_indices(rows)
+    firsts = column_of(grid, rows, filled.each(lambda columns: min(columns, default=0))[at])
+    is_source = firsts.where(lambda cell: _SOURCE_LINE.match(str(cell).strip()), (":", "/ "))
+    return list(at[is_source | (filled.each(len)[at] == 1) | (at > last_data)].tolist())
+
+
 def without_footnotes(grid: Grid, rows: list[int]) -> list[int]:
     """And without the titles of sections. Under the table, a footnote may run on over further lines."""
-    kept, filled, in_notes = [], grid.filled, False
+    notes, filled, in_notes = [], grid.filled, False
     last_data = next((row for row in reversed(rows) if len(filled[row]) > 1 and has_figures(grid, row)), 0)
-    for row in rows:
+    for row in _may_be_notes(grid, rows, last_data):
         first = grid.cell(row, filled[row][0])
         if not isinstance(first, str):
             is_note = False
@@ -48,9 +70,9 @@ def without_footnotes(grid: Grid, rows: list[int]) -> list[int]:
             is_note = bool(
                 _SOURCE_LINE.match(first.strip()) or (row > last_data > 0 and _FOOTNOTE.match(first.strip()))
             )
-        if not is_note:
-            kept.append(row)
-    return kept
+        if is_note:
+            notes.append(row)
+    return without(rows, notes)
 
 
 def overlong_rows(grid: Grid, header_row: int, width: int, rows: Sequence[int]) -> list[int]:
@@ -58,7 +80,10 @@ def overlong_rows(grid: Grid, header_row: int, width: int, rows: Sequence[int]) 
     if grid.kind != "csv":
         return []
     width = max(width, len(grid.rows[header_row]))
-    longer = [row for row in rows if len(grid.rows[row]) > width]
+    if grid.width <= width:
+        return []
+    lengths = grid.packed.lengths.tolist() if grid.packed else list(map(len, grid.rows))
+    longer = [row for row in rows if lengths[row] > width]
     is_last_rare = longer and 2 * sum(width - 1 in grid.filled[row] for row in rows) <= len(rows) + 1
     return [row for row in longer if grid.filled[row][-1] >= width - bool(is_last_rare)]
 

@@ -4,9 +4,11 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from xlrisk.errors import InputError, listing, warn
-from xlrisk.tables.cells import Cell, is_blank, word_key
+from xlrisk.tables.cells import is_blank, word_key
+from xlrisk.tables.columns import column_of
 from xlrisk.tables.dating import date_of_header, unaccented
 from xlrisk.tables.heading import Heading
+from xlrisk.tables.packed import numbered
 
 _DATE_HEADER = re.compile(
     r"(?:report(?:ing)?|reference|ref|position|balance|snapshot|asof|asat)?(?:date|period|quarter|month|year)(?:end)?"
@@ -24,13 +26,14 @@ def check_one_date(heading: Heading, rows: Sequence[int], columns: Iterable[int]
     """`identity` has the columns that say what a row is about. It is an error if most rows recur on another date."""
     grid = heading.grid
     for column in columns:
-        dates = [cell for cell in dict.fromkeys(grid.cell(row, column) for row in rows) if not is_blank(cell)]
+        days = column_of(grid, rows, column).distinct()
+        dates = [cell for cell in days.cells if not is_blank(cell)]
         if len(dates) < 2:
             continue
-        first, recurring = dict[tuple[Cell, ...], Cell](), 0
-        for row in rows if identity else ():
-            day = grid.cell(row, column)
-            recurring += first.setdefault(tuple(grid.cell(row, at) for at in identity), day) != day
+        recurring = 0
+        if identity:
+            names, firsts = numbered([column_of(grid, rows, at).distinct().codes for at in identity])
+            recurring = int((days.codes != days.codes[firsts[names]]).sum())
         are_shared, name = 2 * len(dates) <= len(rows), heading.labels[column]
         shown = listing((date_of_header(day) or str(day) for day in dates[:6]), 5 if len(dates) == 6 else 6)
         about = f'{grid.place(heading.row, column)}: "{name}" has {len(dates):,} dates, among them {shown}'

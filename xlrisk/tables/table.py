@@ -3,6 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import TypeVar
 
 import numpy as np
@@ -10,21 +11,26 @@ import numpy as np
 from xlrisk.errors import InputError, MissingDataError, listing, unknown, warn
 from xlrisk.lazy import lazy
 from xlrisk.limits import MOST_BANKS
-from xlrisk.models.arrays import ROUNDING, Floats
+from xlrisk.models.arrays import ROUNDING, Flags, Floats
+from xlrisk.progress import advance
 from xlrisk.tables import totals
-from xlrisk.tables.cells import Cell, is_blank, name_key, without_mark
+from xlrisk.tables.cells import Cell, as_text, is_blank, name_key, without_mark
+from xlrisk.tables.column_numbers import read_at_once
+from xlrisk.tables.columns import Column, column_of
 from xlrisk.tables.frame import PROBLEMS_SHOWN, Frame
 from xlrisk.tables.heading import EmptyTableError
 from xlrisk.tables.orientation import is_not_a_name
+from xlrisk.tables.packed import Indices
 from xlrisk.tables.remarks import counts
 from xlrisk.tables.units import usual_size
-from xlrisk.tables.values import AMOUNT, TEXT, InPercent, Kind, Number, plain_numbers
+from xlrisk.tables.values import AMOUNT, TEXT, InPercent, Kind, Number, is_clean_text
 
 __all__ = ["EmptyTableError", "Table"]
 
 T = TypeVar("T")
 
 _ANY_NUMBER = Number()
+_LONG = 20_000  # rows
 
 
 class Table(Frame):
@@ -37,7 +43,7 @@ class Table(Frame):
     """
 
     @lazy
-    def _kinds(self) -> dict[tuple[int, Number], Kind[float]]:
+    def _kinds(self) -> dict[tuple[int, Number], Number | InPercent]:
         return {}
 
     def labelled_columns(self, adding_up: bool = False) -> dict[int, str]:
@@ -114,11 +120,14 @@ class Table(Frame):
 
     def flag_hidden_totals(self, name: str | int, amounts: Floats, what: str) -> None:
         """In a list, where Total SA is a borrower: 'Total', or such a label on the sum of the rows beside it."""
-        labels = [self.grid.text(row, self.column(name)) for row in self.rows]
-        doubtful = [at for at, label in enumerate(labels) if totals.is_total(label) or totals.may_be_total(label)]
-        sums = totals.sums_of_neighbours(np.nan_to_num(amounts)[:, None]) if doubtful else set()
-        for index in (at for at in doubtful if at in sums or totals.is_total(labels[at])):
-            self.flag(index, name, f"a total would count as a {what}; delete this row")
+        column = self.column(name)
+        hints = self._cells(column).where(
+            lambda cell: totals.is_total(text := as_text(cell)) or totals.may_be_total(text), totals.HINTS
+        )
+        sums = totals.sums_of_neighbours(np.nan_to_num(amounts)[:, None]) if hints.any() else set()
+        for index in np.flatnonzero(hints).tolist():
+            if index in sums or totals.is_total(self.grid.text(self.rows[index], column)):
+                self.flag(index, name, f"a total would count as a {what}; delete this row")
 
     def _check_total_columns(self, total_columns: list[int], columns: list[int]) -> None:
         """The columns beside 'Total loans' need not be all of them."""
@@ -152,18 +161,17 @@ class Table(Frame):
             cause = f'its unit is "{unit.text}", but that of "{labels[first]}" is "{others[first].text}"'
             self._flag_cell(self.header_row, column, f"{cause}; give all amounts in one unit, or use a mapping")
 
-    def _in_its_unit(self, column: int, kind: Number) -> Kind[float]:
+    def _in_its_unit(self, column: int, kind: Number) -> Number | InPercent:
         """How to read a column, given the unit in its header. A unit that does not fit is a problem."""
         unit = self.heading.unit(column)
         if kind.amount:
             self.check_money(column)
         elif unit and kind.fraction and unit.is_percent:
-            usual = usual_size(self.body.figure(r, column) for r in self.rows if "%" not in self.grid.text(r, column))
+            figures, is_bare = self.body.figures(column), self._cells(column).where(lambda c: "%" not in as_text(c))
+            usual = usual_size(figures[is_bare].tolist())
             if usual > 1:
-                small = (0 < abs(figure) < 1 for figure in self.body.figures(column)) if kind.large else ()
-                plainly = ("%" not in self.grid.text(row, column) for row in self.rows)
                 cause = "the others are in percent, and this may be a cell that shows one; write them all alike"
-                self.flag_where(map(all, zip(small, plainly, strict=False)), column, cause)
+                self.flag_where(kind.large & is_bare & (figures != 0) & (np.abs(figures) < 1), column, cause)
                 return InPercent(kind)
             if not kind.large:  # a cell that shows 0.5% holds 0.005
                 cause = f"the unit is percent, but {usual:g} may be {usual:g}% or {100 * usual:g}%"
@@ -174,8 +182,9 @@ class Table(Frame):
 
     def _reader(self, column: int, kind: Kind[T]) -> Kind[T]:
         """`kind`, but for what the column's unit changes."""
-        if not isinstance(kind, Number):
-            return kind
+        return self._number_reader(column, kind) if isinstance(kind, Number) else kind
+
+    def _number_reader(self, column: int, kind: Number) -> Number | InPercent:
         if (column, kind) not in self._kinds:
             self._kinds[column, kind] = self._in_its_unit(column, kind)
         return self._kinds[column, kind]
@@ -200,22 +209,43 @@ class Table(Frame):
             values[index], self.figures_read[column] = value, (kind if kind is earlier else _ANY_NUMBER, values)
         return value
 
-    def values(self, name: str | int, kind: Kind[T]) -> list[T | None]:
+    def coded(self, name: str | int, kind: Kind[T], among: Flags | None = None) -> tuple[Indices, list[T | None]]:
+        """Values, each parsed once, and the position among them of each row's. `among` picks some rows."""
         column = self.column(name)
-        reader = self._reader(column, kind)
-        return [self._parse(row, column, reader) for row in self.rows]
+        rows = self.rows if among is None else list(compress(self.rows, among.data))
+        (codes, _, cells), reader = column_of(self.grid, rows, column).distinct(), self._reader(column, kind)
+        values, is_bad, mark = list[T | None](), np.zeros(len(cells), bool), self._marks.finder(column)
+        for code, cell in enumerate(cells):
+            try:
+                values.append(reader.parse(cell, mark))
+            except ValueError:
+                values.append(None)
+                is_bad[code] = True
+        for at in np.flatnonzero(is_bad[codes]).tolist():
+            if (value := self._parse(rows[at], column, reader)) is not None:
+                codes[at] = len(values)
+                values.append(value)
+        return codes, values
+
+    def values(self, name: str | int, kind: Kind[T]) -> list[T | None]:
+        codes, values = self.coded(name, kind)
+        return [values[code] for code in codes.tolist()]
+
+    def identifiers(self, name: str | int) -> Column:
+        """Text that differs from row to row. In a long file it stays packed until its cells are asked for."""
+        cells = self._cells(self.column(name))
+        if not cells.where(lambda cell: not is_clean_text(cell), ("#", "  ")).any():
+            return cells
+        return Column([text or "" for text in self.values(name, TEXT)])
 
     def texts(self, name: str | int, kind: Kind[str] = TEXT) -> list[str]:
         """Text, with names that differ only in case or spacing spelt alike."""
-        column = self.column(name)
-        given, parsed = [], dict[Cell, str]()  # a long list repeats its names
-        for row, cell in zip(self.rows, self.cells(column), strict=True):
-            if not (isinstance(cell, str) and parsed.get(cell)):
-                parsed[cell] = self._parse(row, column, kind) or ""
-            given.append(parsed[cell])
+        codes, parsed = self.coded(name, kind)
+        given = [text or "" for text in parsed]
         keys = {text: name_key(text) for text in sorted(set(given), reverse=True)}
         spelling = {key: text for text, key in keys.items()}
-        return [spelling[keys[text]] for text in given]
+        spelt = [spelling[keys[text]] for text in given]
+        return [spelt[code] for code in codes.tolist()]
 
     def labels(self, kind: Kind[str] = TEXT) -> list[str]:
         """The key column, in which nothing may stand twice."""
@@ -231,12 +261,15 @@ class Table(Frame):
     def numbers(self, name: str | int, kind: Number, gaps: Callable[[Cell], bool] | None = None) -> Floats:
         """A cell that `gaps` accepts is NaN, and no problem."""
         column = self.column(name)
-        cells, reader = self.cells(column), self._reader(column, kind)
-        values = plain_numbers(cells, kind) if reader is kind else None
-        if values is None:
-            pairs = zip(self.rows, cells, strict=True)
-            read = [None if gaps and gaps(cell) else self._parse(row, column, reader) for row, cell in pairs]
-            values = np.array(read, dtype=np.float64)
+        if len(self.rows) > _LONG:
+            advance(f"Reading {self.grid.source}", len(self.used), len(self.heading.labels) + 1)
+        reader = self._number_reader(column, kind)
+        values, left = read_at_once(self._cells(column), reader, self._marks.silent_finder(column), gaps)
+        rows = (self.rows[at] for at in left.tolist())
+        read = [
+            None if gaps and gaps(self.grid.cell(row, column)) else self._parse(row, column, reader) for row in rows
+        ]
+        values[left] = np.array(read, dtype=np.float64)
         self.figures_read[column] = kind, values.copy()
         if kind.amount:
             self.check_total(column, values)

@@ -19,7 +19,8 @@ _TOTAL = re.compile(
     rf"(?:{_FILLER} )*(?:{_WORD}|system|sistema|all banks)(?: {_FILLER})*(?: \d)?"
     rf"|{_WORD} (?:\w+ )*{_MANY}(?: \w+)*|(?:\w+ )*{_MANY} {_WORD}"
 )
-_HINT = re.compile("tot|sum|samt|ensemble|s[yi]stem|all|итого|всего", re.IGNORECASE)  # most names fail this quickly
+HINTS = ("tot", "sum", "samt", "ensemble", "system", "sistem", "all", "итого", "всего")
+_HINT = re.compile("|".join(HINTS), re.IGNORECASE)  # most names fail this quickly
 _PERHAPS = re.compile(rf"(?:{_WORD}|all) .*|.* {_WORD}")
 _MEMO = re.compile(
     rf"(?:\w+ ){{0,3}}(?:average|mean|median)(?: {_FILLER})*(?: \d)?|(?:of which|o w|memo(?:randum)?) .*"

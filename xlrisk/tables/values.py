@@ -10,8 +10,8 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from xlrisk.errors import unknown, warn
-from xlrisk.models.arrays import Floats
-from xlrisk.tables.cells import Cell, ErrorCell, as_text, is_blank, word_key
+from xlrisk.models.arrays import Flags, Floats
+from xlrisk.tables.cells import Cell, ErrorCell, as_text, is_blank, tidy, word_key
 from xlrisk.tables.dates import DayOrder, month_of
 from xlrisk.tables.numbers import MarkFinder, readings
 
@@ -38,6 +38,11 @@ def _present(cell: Cell) -> float | str | bool | date:
     return cell
 
 
+def is_clean_text(cell: Cell) -> bool:
+    """Whether `Text` would give the cell back as it is, and so would it any other cell of that shape."""
+    return isinstance(cell, str) and cell[:1] not in "#" and tidy(cell) == cell
+
+
 def is_missing(cell: Cell) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and cell.strip().casefold() in _MISSING)
 
@@ -59,7 +64,10 @@ class Number:
     large: bool = False
 
     def parse(self, cell: Cell, mark: MarkFinder) -> float:
-        if is_blank(cell):
+        if type(cell) is float and self.low <= cell <= self.high and abs(cell) < min(self.plausible, _LARGEST):
+            if not self.whole:
+                return cell
+        elif is_blank(cell):
             raise ValueError("the cell is blank; enter a number (0 if it is zero)")
         given = _present(cell)
         if isinstance(given, bool | date):
@@ -74,6 +82,11 @@ class Number:
         if abs(value) > self.plausible and "%" not in str(given):
             warn(f"A size of {value:g} is read as {value:,.0%}; for {value:g} percent, enter {value / 100:g}.")
         return int(value) if self.whole else value
+
+    def is_beyond_doubt(self, values: Floats) -> Flags:
+        """Whether `parse` would take each value without a word."""
+        is_sound = (self.low <= values) & (values <= self.high) & (np.abs(values) <= min(self.plausible, _LARGEST / 10))
+        return is_sound & (values == np.rint(values)) if self.whole else is_sound
 
     def _from_text(self, text: str, mark: MarkFinder) -> float:
         values = readings(text)
@@ -173,8 +186,7 @@ def plain_numbers(cells: Sequence[Cell], kind: Number) -> Floats | None:
     elif types != {float}:
         return None
     values = np.array(cells, dtype=np.float64)
-    is_sound = (kind.low <= values) & (values <= kind.high) & (np.abs(values) <= min(kind.plausible, _LARGEST / 10))
-    return values if is_sound.all() and not kind.whole else None
+    return values if kind.is_beyond_doubt(values).all() and not kind.whole else None
 
 
 TEXT = Text()

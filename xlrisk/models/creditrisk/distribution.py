@@ -10,7 +10,8 @@ from xlrisk.errors import InputError
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk.poisson import PoissonLosses
-from xlrisk.models.creditrisk.portfolio import Bands, Portfolio, tail_of
+from xlrisk.models.creditrisk.portfolio import Bands, Portfolio, exact_sum, tail_of
+from xlrisk.progress import advance
 
 MODELS = POISSON, BERNOULLI = "poisson", "bernoulli"
 CONVENTIONS = STANDARD, CSFB = "standard", "csfb"
@@ -47,14 +48,16 @@ class LossDistribution:
     def __init__(
         self, portfolio: Portfolio, level: float, unit: float, model: str, convention: str, cut: Cut | None = None
     ) -> None:
+        advance("Loss distribution")
         self.portfolio, self.level, self.unit, self._convention = portfolio, level, unit, convention
         once = model == BERNOULLI
         # A loss that is certain needs no band, and rounding it would make it uncertain.
-        self._certain = np.where(once & (portfolio.pd == 1), portfolio.loss, 0.0)
+        zeros = np.broadcast_to(0.0, portfolio.loss.shape)  # which take no memory
+        self._certain = np.where(portfolio.pd == 1, portfolio.loss, 0.0) if once else zeros
         on_grid = np.minimum(portfolio.loss - self._certain, cut.size if cut else math.inf)
-        self._cut, self._off_grid = cut, portfolio.loss - self._certain - on_grid
+        self._cut, self._off_grid = cut, portfolio.loss - self._certain - on_grid if cut else zeros
         self._bands = Bands.of(on_grid, portfolio.pd, unit, convention == CSFB, once)
-        self._book = math.fsum(portfolio.loss[portfolio.pd > 0]) if once else math.inf
+        self._book = exact_sum(portfolio.loss[portfolio.pd > 0]) if once else math.inf
         self._losses: _Losses
         self.is_sampled = False
         if once:
@@ -64,7 +67,7 @@ class LossDistribution:
             self.is_sampled = bernoulli.is_sampled
         else:
             self._losses = PoissonLosses(portfolio, self._bands)
-        self.expected_loss = math.fsum(portfolio.expected_losses)
+        self.expected_loss = portfolio.expected_loss
         self._raw = self._losses.probabilities  # its rounding noise has either sign, and so cancels in sums
         self._tail = tail_of(self._raw)
         self._check()
@@ -157,8 +160,8 @@ class LossDistribution:
         """
         portfolio, keys = self.portfolio, self._covariances
         if self._convention == CSFB:  # the spreadsheet takes banded exposures with the PDs as given
-            banded, sectors = self._bands.amounts, portfolio.expected_losses @ portfolio.weights
-            keys = portfolio.pd * banded * (banded + portfolio.weights @ (portfolio.variances * sectors))
+            banded, sectors = self._bands.amounts, portfolio.shares.by_sector(portfolio.expected_losses)
+            keys = portfolio.pd * banded * (banded + portfolio.shares.by_loan(portfolio.variances * sectors))
         capital = _shared(self.economic_capital, keys)
         return pd.DataFrame(
             {
@@ -167,7 +170,8 @@ class LossDistribution:
                 "expected_loss": portfolio.expected_losses,
                 "var": portfolio.expected_losses + capital,
                 "economic_capital": capital,
-            }
+            },
+            copy=False,
         )
 
     def _tail_losses(self) -> Floats:

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from xlrisk.errors import InputError
+from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats, checked, ratio
+from xlrisk.models.creditrisk.weights import Weights, as_weights
 
 Whole = NDArray[np.int64]
 
@@ -23,6 +25,10 @@ class GridTooLargeError(InputError):
         super().__init__(f"the loss distribution would need over {MOST_POINTS:,} points; use a larger unit")
 
 
+def exact_sum(values: Floats) -> float:
+    return math.fsum(np.ascontiguousarray(values).data)  # three times as quick as over the array
+
+
 class Portfolio:
     """Loans, one element each, whose default rates move with independent sectors (Credit Suisse First Boston 1997).
 
@@ -35,7 +41,7 @@ class Portfolio:
         exposure: ArrayLike,
         pd: ArrayLike,
         lgd: ArrayLike = 1.0,
-        weights: ArrayLike | None = None,
+        weights: Weights | ArrayLike | None = None,
         variances: ArrayLike = (),
     ) -> None:
         shape, sectors = (np.size(exposure),), np.size(variances)
@@ -44,23 +50,32 @@ class Portfolio:
         self.loss: Floats = self.exposure * checked("lgd", lgd, shape, 0, 1)
         if weights is None and sectors:
             raise InputError("variances need the loans' weights")
-        shares = checked("weights", 0.0 if weights is None else weights, (*shape, sectors), 0, 1)
+        shares = as_weights(0.0 if weights is None else weights, *shape, sectors)
         spread = checked("variances", variances, (sectors,), 0, 100)
-        total = shares.sum(axis=1)
+        total = shares.by_loan(np.ones(sectors))
         if (total > 1 + WEIGHT_TOLERANCE).any():
             raise InputError("a loan's weights must add up to 1 or less")
-        moving = (spread > _FIXED) & shares.any(axis=0)
-        self.weights: Floats = (shares / np.maximum(total, 1)[:, None])[:, moving]
+        moving = (spread > _FIXED) & (shares.by_sector(np.ones(shape)) > 0)
+        self.shares = shares.only(moving, total)
         self.variances: Floats = spread[moving]
-        self.idiosyncratic: Floats = np.maximum(1 - self.weights.sum(axis=1), 0.0)
+        self.idiosyncratic: Floats = np.maximum(1 - self.shares.by_loan(np.ones(self.shares.count)), 0.0)
+
+    @lazy
+    def weights(self) -> Floats:
+        """[loan, sector], for the sectors whose default rates move."""
+        return self.shares.matrix
 
     @property
     def expected_losses(self) -> Floats:
         return self.loss * self.pd
 
+    @lazy
+    def expected_loss(self) -> float:
+        return exact_sum(self.expected_losses)
+
     def covariances(self, loss: Floats, pd: Floats) -> Floats:
         """Each loan's covariance with the whole, if defaults are Poisson events with these sizes and rates."""
-        return np.asarray(loss * pd * (loss + self.weights @ (self.variances * ((loss * pd) @ self.weights))))
+        return np.asarray(loss * pd * (loss + self.shares.by_loan(self.variances * self.shares.by_sector(loss * pd))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +103,11 @@ class Bands:
         return cls(unit, size.astype(np.int64), pd * units / np.maximum(size, 1))
 
 
-def sector_variances(pd: ArrayLike, pd_sd: ArrayLike, weights: ArrayLike) -> Floats:
+def sector_variances(pd: ArrayLike, pd_sd: ArrayLike, weights: Weights | ArrayLike) -> Floats:
     """(Σ weight × pd_sd / Σ weight × pd)², for each sector."""
     shape = (np.size(pd),)
-    shares = checked("weights", weights, (*shape, np.shape(weights)[-1]), 0, 1)
-    spread, mean = checked("pd_sd", pd_sd, shape, low=0) @ shares, checked("pd", pd, shape, low=0) @ shares
+    shares = as_weights(weights, *shape)
+    spread, mean = map(shares.by_sector, (checked("pd_sd", pd_sd, shape, low=0), checked("pd", pd, shape, low=0)))
     return np.nan_to_num(ratio(spread, mean)) ** 2
 
 

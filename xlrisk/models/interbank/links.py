@@ -82,7 +82,7 @@ class Matrix(Links):
         return self._claims
 
     @lazy
-    def owed(self) -> Floats:  # type: ignore[override]
+    def owed(self) -> Floats:
         return np.asarray(self._claims.sum(axis=0))
 
     @lazy
@@ -133,7 +133,7 @@ class Proportional(Links):
         return len(self.lending)
 
     @lazy
-    def owed(self) -> Floats:  # type: ignore[override]
+    def owed(self) -> Floats:
         return Proportional(
             self.borrowing, self.lending, self.scale, self.hub, self.hub_borrowing, self.hub_lending
         ).lent

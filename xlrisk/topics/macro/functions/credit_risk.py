@@ -1,7 +1,5 @@
 """The worksheet function for a portfolio's loss distribution."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,7 @@ from xlrisk.functions.spec import Argument, Function, Range, Views
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk import LossDistribution, Portfolio, loss_distribution, sector_variances
 from xlrisk.models.creditrisk.distribution import CONVENTIONS, CSFB, MODELS
-from xlrisk.models.creditrisk.portfolio import Bands
+from xlrisk.models.creditrisk.portfolio import Bands, exact_sum
 from xlrisk.models.creditrisk.units import csfb_unit
 from xlrisk.models.sensitivity import DEFAULT_RATES
 from xlrisk.tables.cells import Grid, name_key
@@ -39,8 +37,8 @@ def _variances(source: str, loans: Loans, given: Grid | None, scale: Floats | fl
 def _summary(found: LossDistribution) -> pd.DataFrame:
     measures = {name: getattr(found, name) for name in ("expected_loss", "std_dev", "var", "es", "economic_capital")}
     measures |= {
-        "exposure": math.fsum(found.portfolio.exposure),
-        "expected_defaults": math.fsum(found.portfolio.pd[found.portfolio.exposure > 0]),
+        "exposure": exact_sum(found.portfolio.exposure),
+        "expected_defaults": exact_sum(found.portfolio.pd[found.portfolio.exposure > 0]),
         "unit": found.unit,
     }
     return pd.DataFrame({"measure": list(measures), "value": list(measures.values())})
@@ -72,12 +70,15 @@ def _credit_risk(
 
     def view(show: str) -> pd.DataFrame:
         if show == "contributions":
-            return pd.concat([pd.DataFrame({"id": book.ids}), found.contributions()], axis=1).assign(pd=book.pd)
+            frame = found.contributions()
+            frame.insert(0, "id", pd.Series(book.ids.cells() if book.ids else map(str, range(1, len(frame) + 1))))
+            frame["pd"] = book.pd
+            return frame
         if show == "distribution":
             cumulative = np.minimum(found.probabilities.cumsum(), 1.0)
             return pd.DataFrame({"loss": found.losses, "probability": found.probabilities, "cumulative": cumulative})
         if show == "sectors":
-            losses = portfolio.expected_losses @ book.weights
+            losses = book.weights.by_sector(portfolio.expected_losses)
             return pd.DataFrame({"sector": book.sectors, "variance": spreads, "expected_loss": losses})
         return _summary(found)
 

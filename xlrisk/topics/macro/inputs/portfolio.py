@@ -9,7 +9,9 @@ import numpy as np
 from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk.portfolio import WEIGHT_TOLERANCE
-from xlrisk.tables.cells import Grid, is_blank, name_key, word_key
+from xlrisk.models.creditrisk.weights import Members, Shares, Weights
+from xlrisk.tables.cells import Grid, name_key, word_key
+from xlrisk.tables.columns import Column
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, TEXT, Number, is_missing
 from xlrisk.topics.banks.inputs.classes import loan_class
@@ -21,25 +23,25 @@ _WEIGHT = re.compile(r"w[_ ](.+)", re.IGNORECASE)
 
 @dataclass(frozen=True, eq=False)
 class Loans:
-    """weights[loan, sector], in the order of `sectors`."""
+    """The `weights` are in the order of `sectors`."""
 
-    ids: list[str]
+    ids: Column | None
     exposure: Floats
     pd: Floats
     lgd: Floats
     pd_sd: Floats | None
     sectors: list[str]
-    weights: Floats
+    weights: Weights
 
 
-def _ids(table: Table, exposure: Floats) -> list[str]:
+def _ids(table: Table, exposure: Floats) -> Column | None:
     for column in {min(table.headers), *(table.column(name) for name in ("id", "borrower") if table.has(name))}:
         if column != table.column("exposure"):
             table.flag_hidden_totals(column, exposure, "loan")
     if not table.has("id"):
-        return [str(number) for number in range(1, len(table.rows) + 1)]
-    ids = [text or "" for text in table.values("id", TEXT)]
-    if repeats := len(ids) - len(set(ids)):
+        return None
+    ids = table.identifiers("id")
+    if repeats := ids.repeats():
         warn(
             f"{table.grid.source}: {repeats:,} rows repeat an id. Each row defaults on its own; add up the loans of "
             "one borrower."
@@ -55,19 +57,19 @@ def _pds(table: Table, rates: Mapping[str, float], ratings: Mapping[str, float] 
     if ratings and not table.has("rating") and not table.has("class"):
         warn(f'{table.grid.source} has no column "rating", so the table of ratings is not used.')
     pd = own_pds(table, ratings, "class" if ratings and not table.has("rating") else "rating")
-    lacking = np.flatnonzero(np.isnan(pd)).tolist()
+    lacking = np.isnan(pd)
     if not table.has("class"):
-        for index in lacking:
+        for index in np.flatnonzero(lacking).tolist():
             table.flag(index, "pd" if table.has("pd") else "rating", "the cell is blank; each loan needs a PD")
         return pd
-    if 0 < len(lacking) < len(pd):
-        warn(f"{table.grid.source}: {len(lacking):,} loans have no PD of their own, and take that of their class.")
-    column, kind = table.column("class"), loan_class(rates)
-    pd[lacking] = [rates.get(table.value(index, column, kind) or "", np.nan) for index in lacking]
+    if 0 < lacking.sum() < len(pd):
+        warn(f"{table.grid.source}: {lacking.sum():,} loans have no PD of their own, and take that of their class.")
+    codes, classes = table.coded("class", loan_class(rates), lacking)
+    pd[lacking] = np.array([rates.get(name or "", np.nan) for name in classes])[codes]
     return pd
 
 
-def _sectors(table: Table) -> tuple[list[str], Floats]:
+def _sectors(table: Table) -> tuple[list[str], Weights]:
     found = {column: match[1] for column, header in table.headers.items() if (match := _WEIGHT.fullmatch(header))}
     if found:
         if table.has("sector"):
@@ -77,19 +79,19 @@ def _sectors(table: Table) -> tuple[list[str], Floats]:
                 table.flag(None, column, "there is another column for this sector")
         weights = np.column_stack([table.numbers(column, SHARE) for column in found])
         table.flag_where(weights.sum(axis=1) > 1 + WEIGHT_TOLERANCE, min(found), "the weights add up to more than 1")
-        return list(found.values()), weights
+        return list(found.values()), Shares(weights)
     if not table.has("sector"):
-        return [], np.zeros((len(table.rows), 0))
-    column, names = table.column("sector"), dict[str, str]()
-    keys = []
-    for index, cell in enumerate(table.cells(column)):
-        name = "" if is_blank(cell) else table.value(index, column, TEXT) or ""
-        keys.append(names.setdefault(name_key(name), name))
+        return [], Shares(np.zeros((len(table.rows), 0)))
+    named, names = ~table.blanks("sector"), dict[str, str]()
+    codes, given = table.coded("sector", TEXT, named)
+    spelt = [names.setdefault(name_key(name or ""), name or "") for name in given]
     sectors = [name for name in names.values() if name]
     if len(sectors) > 500:
-        table.flag(None, column, f"there are {len(sectors):,} sectors, and 500 is the most")
+        table.flag(None, "sector", f"there are {len(sectors):,} sectors, and 500 is the most")
         table.raise_problems()
-    return sectors, (np.array(keys)[:, None] == np.array(sectors)).astype(np.float64)
+    members = np.full(len(table.rows), len(sectors))
+    members[named] = np.array([[*sectors, ""].index(name) for name in spelt], np.intp)[codes]
+    return sectors, Members(members, len(sectors))
 
 
 def read_portfolio(grid: Grid, rates: Mapping[str, float], ratings: Mapping[str, float] | None) -> Loans:
@@ -99,7 +101,7 @@ def read_portfolio(grid: Grid, rates: Mapping[str, float], ratings: Mapping[str,
             table.label_rows_by(table.column("id"))
         exposure = table.numbers("exposure", AMOUNT)
         ids, pd = _ids(table, exposure), _pds(table, rates, ratings)
-        lgd = table.numbers("lgd", SHARE) if table.has("lgd") else np.ones(len(ids))
+        lgd = table.numbers("lgd", SHARE) if table.has("lgd") else np.ones(len(pd))
         pd_sd = table.numbers("pd_sd", Number(0, 1, fraction=True)) if table.has("pd_sd") else None
         for header in table.headers.values():
             if not table.has("lgd") and word_key(header).startswith(("lgd", "lossgiven", "recovery")):

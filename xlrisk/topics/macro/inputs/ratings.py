@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache, partial
 
 import numpy as np
 
 from xlrisk.errors import InputError, MissingDataError, listing, unknown, warn
 from xlrisk.models.arrays import Floats
 from xlrisk.models.creditrisk import default_probabilities
-from xlrisk.tables.cells import Grid, is_blank, name_key, word_key
+from xlrisk.tables.cells import Cell, Grid, name_key, word_key
+from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import SHARE, TEXT, Number, is_missing
 
@@ -101,6 +103,26 @@ def read_ratings(grid: Grid, years: int = 1, withdrawn_survive: bool = False) ->
         return dict(zip(table.labels(), table.numbers("pd", SHARE).tolist(), strict=True))
 
 
+class _Rating:
+    """Reads a rating as its PD, and notes those that deserve a warning."""
+
+    def __init__(self, ratings: Mapping[str, float]) -> None:
+        known = {name_key(name): value for name, value in ratings.items()}
+        self._known = {grade: value for key, value in known.items() for grade in _grades(key)} | known
+        self._advice = cache(partial(unknown, what="in the table of ratings", known=list(ratings)))
+        self.notched, self.riskless = set[str](), set[str]()
+
+    def parse(self, cell: Cell, mark: MarkFinder) -> float:
+        key = name_key(rating := TEXT.parse(cell, mark))
+        if key not in self._known and (key := re.sub(r"[-+−–]$|(?<=[a-z])\d$", "", key)) in self._known:
+            self.notched.add(rating)
+        if key not in self._known:
+            raise ValueError(self._advice(rating))
+        if self._known[key] == 0:
+            self.riskless.add(rating)
+        return self._known[key]
+
+
 def own_pds(table: Table, ratings: Mapping[str, float] | None, header: str = "rating") -> Floats:
     """For a table of loans: each one's `pd` or else that of its rating, under `header`, and NaN if it has neither."""
     pd = table.numbers("pd", SHARE, gaps=is_missing) if table.has("pd") else np.full(len(table.rows), np.nan)
@@ -110,22 +132,11 @@ def own_pds(table: Table, ratings: Mapping[str, float] | None, header: str = "ra
     if ratings is None:
         warn(f"{table.grid.source} has ratings, but they are not used, as there is no table of ratings.")
         return pd
-    known, cells, notched = {name_key(name): value for name, value in ratings.items()}, table.cells(header), set()
-    known = {grade: value for key, value in known.items() for grade in _grades(key)} | known
-    column, riskless, advised = table.column(header), set(), dict[str, str]()
-    for index in np.flatnonzero(np.isnan(pd)).tolist():
-        if is_blank(cells[index]) or not (rating := table.value(index, column, TEXT)):
-            continue
-        key = name_key(rating)
-        if key not in known and (key := re.sub(r"[-+−–]$|(?<=[a-z])\d$", "", key)) in known:
-            notched.add(rating)
-        if key not in known:
-            advised[rating] = advised.get(rating) or unknown(rating, "in the table of ratings", list(ratings))
-            table.flag(index, column, advised[rating])
-        elif known[key] == 0:
-            riskless.add(rating)
-        pd[index] = known.get(key, np.nan)
+    kind = _Rating(ratings)
+    lacking = np.isnan(pd) & ~table.blanks(header)
+    codes, found = table.coded(header, kind, lacking)
     table.raise_problems()
+    pd[lacking], notched, riskless = np.array(found, dtype=np.float64)[codes], kind.notched, kind.riskless
     if notched:
         warn(f"{table.grid.source}: {listing(sorted(notched))} take the PD of their letter grade, without the notch.")
     if riskless:
