@@ -62,7 +62,8 @@ def test_verify_names_the_input_assumption_version_and_cell_that_differ(folder, 
         "Input: the sheet assumptions is new",
     ]
     assert lines[0].startswith("Version: numpy") and lines[0].endswith('"9.9" now')  # noqa: PT018
-    assert [line for line in lines if f'("Reported") is {190 / 1700:.12g} in the report, and {220 / 1700:.12g}' in line]
+    old, new = (round(capital / 1700, 3 if "--publication" in options else 15) for capital in (190, 220))
+    assert [line for line in lines if f'("Reported") is {old:.12g} in the report, and {new:.12g}' in line]
 
 
 def test_verify_finds_a_number_typed_over_and_a_lost_sheet_but_allows_a_renamed_input(folder):

@@ -1,5 +1,6 @@
 """The publication switch. Files are searched as raw bytes and read by openpyxl, not by xlrisk's own check."""
 
+import ast
 import io
 import re
 import zipfile
@@ -7,21 +8,24 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+import openpyxl
 import pytest
 
-from tests.support import report_cells
+from tests.support import ROOT, report_cells
 from xlrisk.errors import InputError
 from xlrisk.report.content import Column, Paragraph, Report, Row, Sheet, Table
+from xlrisk.report.disclosure import admitted
 from xlrisk.report.formats import Format
 from xlrisk.report.names import Names
-from xlrisk.report.public import Public
+from xlrisk.report.public import Figure, Own, Public, PublicText, Sum, private
 from xlrisk.report.secrets import NO_NAME, Secrets
 from xlrisk.report.word import to_docx
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs import audit
 from xlrisk.runs.audit import Options
 from xlrisk.runs.outputs import write_report
-from xlrisk.runs.publication import WITHHELD, public_version, secrets_of
+from xlrisk.runs.publication import WITHHELD, in_own_words, public_version, secrets_of
 from xlrisk.runs.verification import verify
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import read_sheets
@@ -83,19 +87,20 @@ def test_no_part_of_a_publication_file_has_a_banks_name(assessment, write):
     full, made = assessment
     content = write(made.report)
     assert names_in(content) == {}
-    made.secrets.check(content)
+    stock = partial(write, in_own_words(made.report))
+    made.secrets.check(content, stock)
     kept = {sheet.name for sheet in made.report.sheets}
     assert kept > {"Summary", "Capital", "Macro results", "Premium", "Frailty summary", "Cascade summary", "Audit"}
     leaking = write(replace(full, sheets=[sheet for sheet in full.sheets if sheet.name in ("Macro results", "Audit")]))
     assert "docProps/core.xml" in names_in(leaking)
     assert write is to_docx or "xl/charts/chart1.xml" in names_in(leaking)
     with pytest.raises(InputError, match="Nothing was written"):
-        made.secrets.check(leaking)
+        made.secrets.check(leaking, stock)
 
 
 def test_no_figure_from_a_banks_row_or_column_is_published(assessment):
-    full, made = assessment
-    own = set()
+    full, _ = assessment
+    own, shown = set(), figures(public_version(full))  # before rounding, which would hide a match
     for table in (block for sheet in full.sheets for block in sheet.blocks if isinstance(block, Table)):
         columns = [at for at, column in enumerate(table.columns) if column.header in NAMES]
         for row in table.rows:
@@ -103,9 +108,31 @@ def test_no_figure_from_a_banks_row_or_column_is_published(assessment):
             own.update(row.values if is_banks else (row.values[at] for at in columns if at < len(row.values)))
     own = {value for value in own if isinstance(value, float) and value == value and round(value, 4) != value}
     assert len(own) > 2000
-    assert figures(made.report) & own == set()
-    assert len(figures(made.report)) > 1000
-    assert {value for value in figures(made.report) if value == value} <= figures(full)
+    assert shown & own == set()
+    assert len(shown) > 1000
+    assert {value for value in shown if value == value} <= figures(full)
+
+
+@pytest.mark.parametrize("write", [to_xlsx, partial(to_docx, is_public=True)])
+def test_cells_and_charts_hold_no_more_digits_than_they_show(assessment, write):
+    """In Word the cells are those of the charts' own workbooks."""
+    report = assessment[1].report
+    content = write(replace(report, sheets=report.sheets[:14]))
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        parts = {part: package.read(part) for part in package.namelist()}
+    books = [data for part, data in parts.items() if part.endswith(".xlsx")] or [content]
+    held = set()
+    for book in map(openpyxl.load_workbook, map(io.BytesIO, books)):
+        assert not book.defined_names
+        for cell in (cell for sheet in book for row in sheet.iter_rows() for cell in row):
+            if isinstance(cell.value, float):
+                decimals = cell.number_format.partition(".")[2].count("0") + 2 * ("%" in cell.number_format)
+                assert cell.value == pytest.approx(round(cell.value, decimals), abs=1e-12), cell.number_format
+                held.add(round(cell.value, 9))
+    charts = b"".join(data for part, data in parts.items() if re.search(r"charts/chart\d+.xml$", part))
+    cached = {round(float(each), 9) for each in re.findall(rb"<c:v>(-?\d+\.\d+(?:e-\d+)?)</c:v>", charts)}
+    assert len(cached) > 50
+    assert {each for each in cached if each % 1} <= held
 
 
 def published(tmp_path, groups, capital=None, names=None, **more):
@@ -142,10 +169,8 @@ def test_the_need_of_one_or_two_banks_is_withheld(tmp_path, weak, need):
     assert names.value("xlr.summary.the_starting_point_and_the_most_severe_tests.reported.capital_needed") == (
         pytest.approx(need)
     )
-    by_pool = [names.value(f"xlr.liquidity.liquidity.assistance_needed.{pool}") for pool in ("system", "x", "y")]
-    assert [value == WITHHELD for value in by_pool] == [weak == 2, True, True]
-    after = "xlr.liquidity.liquidity.after_the_deposit_run_liquid_assets_to_deposits"
-    assert [names.value(f"{after}.{pool}") == WITHHELD for pool in ("system", "x", "y")] == [weak == 2, True, True]
+    for row in ("assistance_needed", "after_the_deposit_run_liquid_assets_to_deposits"):
+        assert (names.value(f"xlr.liquidity.liquidity.{row}.system") == WITHHELD) == (weak == 2)
     text = names.value("xlr.summary.text")
     assert ("Restoring" in text, "in all" in text, "of assets" in text) == (weak == 3, weak == 3, False)
     assert not [name for name, _ in names.every() if "share_of_assets" in name]
@@ -164,21 +189,59 @@ def test_banks_with_letters_for_names_go_and_ordinary_words_stay(tmp_path):
     report = published(tmp_path, "xxx", names="ABC", interbank=interbank, scenarios=scenarios)
     capital = next(sheet for sheet in report.sheets if sheet.name == "Capital").blocks[0]
     labels, notes = [row.values[0] for row in capital.rows], " ".join(capital.notes)
-    assert ("A. Sensitivity analysis" in labels, labels[-1]) == (True, NO_NAME)
+    assert ("A. Sensitivity analysis" in labels, labels[-1]) == (True, f"{NO_NAME} fails")
     assert re.findall(r"\b[ABC]\b.{6}", notes) == ["A group"]
+
+
+BANKS = tuple("abcdefghijklmno")
+
+
+def total(*amounts, of="", among=None):
+    own = np.array([*amounts, *[0.0] * (len(BANKS) - len(amounts))])
+    return Figure(own.sum(), Sum(BANKS, own, of, among and np.isin(BANKS, list(among))))
 
 
 def test_what_is_not_marked_is_left_out_and_too_few_banks_give_nothing():
     columns = [Column("Date"), Column("System", Format.AMOUNT), Column("New", Format.AMOUNT, peers="unlisted")]
-    table = Table(columns, [Row(["early", 1.0, 2.0]), Row(["late", 3.0, 4.0])])
+    table = Table(columns, [Row(["plain", 1.0, 2.0]), Row(["marked", total(1, 1, 1), 4.0])])
+    said = PublicText(Own("Some fail") + private(" (a)") + PublicText(", by 7", on=[total(7)]) + ".")
     sheets = [
         Sheet("New", "", "", [table]),
-        Sheet("Old", "", "", [Paragraph("5"), replace(table, public=Public([2, 3]))]),
+        Sheet("Old", "", "", [replace(table, public=Public(3)), Paragraph("5"), Paragraph(said)]),
     ]
     (sheet,) = public_version(Report("", sheets)).sheets
-    assert (sheet.name, [row.values for row in sheet.blocks[0].rows]) == ("Old", [["late", 3.0]])
+    assert (sheet.name, [row.values for row in sheet.blocks[0].rows]) == ("Old", [["plain", WITHHELD], ["marked", 3]])
+    assert (said, sheet.blocks[1].text) == ("Some fail (a), by 7.", "Some fail.")
     with pytest.raises(InputError, match="three banks"):
         public_version(Report("", [Sheet("Old", "", "", [replace(table, public=Public(2))])]))
+
+
+@pytest.mark.parametrize(
+    ("amounts", "is_safe"), [((100, 90, 6, 4), True), ((100, 90, 6, 3), False), ((100, -90, -10), True)]
+)
+def test_the_banks_beyond_the_two_largest_must_make_a_tenth_of_the_largest(amounts, is_safe):
+    figure = total(*amounts)
+    assert admitted([figure])(figure) == is_safe
+
+
+def test_a_difference_is_judged_also_over_what_two_cases_leave_of_the_system():
+    """The second case has only two of five groups. In the other three together, one bank has moved."""
+    before, groups = np.full(15, 10.0), ["abc", "def", "ghi", "jkl", "mno"]
+    after = before - np.isin(BANKS, list("abcghid"))
+    first = [total(*before, of="capital", among=each) for each in (None, *groups)]
+    second = [total(*after, of="capital", among=each) for each in (None, "abc", "ghi")]
+    is_safe = admitted([*first, *second])
+    assert sum(not is_safe(each) for each in (*first, *second)) >= 1
+    assert (is_safe(first[0]), is_safe(second[0])) == (True, True)
+
+
+def test_own_wording_is_never_an_f_string():
+    """It would pass a name off as xlrisk's own word, which neither the cleaning nor the last search looks at."""
+    files = [file for file in (ROOT / "xlrisk").rglob("*.py") if "Own(" in file.read_text("utf-8")]
+    calls = [node for file in files for node in ast.walk(ast.parse(file.read_bytes())) if isinstance(node, ast.Call)]
+    wordings = [call.args[0] for call in calls if getattr(call.func, "id", "") in ("Own", "_public")]
+    assert len(wordings) > 50
+    assert [ast.unparse(it) for it in wordings if any(isinstance(part, ast.JoinedStr) for part in ast.walk(it))] == []
 
 
 def test_names_are_found_whatever_their_accents_script_or_spacing():
@@ -194,9 +257,8 @@ def test_names_are_found_whatever_their_accents_script_or_spacing():
         "Exchange fails",
         "Exchange rate",
     ]
-    report = secrets.removed_from(Report("", [Sheet("S", "", "", list(map(Paragraph, texts)))]))
-    assert [each.text.replace(NO_NAME, "*") for each in report.sheets[0].blocks] == [
-        *("* falls", "若*倒闭", "* fails", "*", "Capital for all", "*", "Exchange rate")
+    assert [secrets.cleaned(each).replace(NO_NAME, "*") for each in texts] == [
+        *("* falls", "若*倒闭", "* fails", "*", "Capital for all", "* fails", "Exchange rate")
     ]
 
 
@@ -207,19 +269,20 @@ def test_a_publication_is_a_new_file_and_is_not_written_if_a_name_is_left(folder
     with pytest.raises(InputError, match="always a new file"):
         write_report(sheets, Path("out.xlsx"), PUBLIC)
     monkeypatch.setattr(audit, "public_version", lambda report: report)
-    monkeypatch.setattr(Secrets, "removed_from", lambda _, report: report)
+    monkeypatch.setattr(Secrets, "cleaned", lambda _, text: text)
     with pytest.raises(InputError, match=r"Nothing was written.* Bank"):
         write_report(sheets, Path("leak.docx"), PUBLIC)
     assert not Path("leak.docx").exists()
 
 
 @pytest.mark.parametrize("out", ["public.xlsx", "public.docx"])
-def test_a_bank_named_after_the_reports_own_word_changes_nothing(tmp_path, out):
+@pytest.mark.parametrize("names", [["Capital", "Credit", "First"], ["=1+1", "11", "0.2"]])
+def test_a_bank_named_after_the_reports_own_word_or_a_number_changes_nothing(tmp_path, out, names):
     def text(report):
         return [each for each in Names(report).every() if isinstance(each[1], str) and "audit.banks" not in each[0]]
 
     usual = published(tmp_path, "xxx")
-    assert text(published(tmp_path, "xxx", names=["Capital", "Loja", "Austro"])) == text(usual)
+    assert text(published(tmp_path, "xxx", names=names)) == text(usual)
     write_report(read_sheets(tmp_path), tmp_path / out, PUBLIC)
     assert out.endswith("docx") or not verify(tmp_path / out, read_sheets(tmp_path), []).differences
 
@@ -235,7 +298,7 @@ def test_users_text_loses_a_name_that_is_also_the_reports_own_word(tmp_path, lab
     capital = next(sheet for sheet in report.sheets if sheet.name == "Capital").blocks[0]
     labels = [row.values[0] for row in capital.rows]
     sector = next(each for each in labels if "loss on" in each)
-    for text in (report.title, report.sheets[0].subtitle, capital.columns[-2].group, sector, labels[-1]):
+    for text in (report.title, report.sheets[2].subtitle, capital.columns[-2].group, sector, labels[-1]):
         assert (NO_NAME in text, "capital" in text.lower()) == (True, False)
     assert "capital adequacy ratio" in capital.notes[0]
 
@@ -249,14 +312,20 @@ def test_users_text_loses_a_name_that_is_also_the_reports_own_word(tmp_path, lab
         ("LOJA", "Loja fails"),
         ("Banco del Austro", "Austro fails"),
         ("Atlantida (antes DMiro)", "Atlántida fails"),
+        ("Atlantida (antes DMiro)", "DMiro fails"),
+        ("Atlantida (antes DMiro)", "D-Miro fails"),
+        ("Comercial de Manabí", "Manabi fails"),
+        ("=1+1", "=1+1 fails"),
+        ("The First National Bank plc", "First National fails"),
+        ("Banco Capital", "Capital fails"),
         ("Alder Bank (BALD)", "BALD fails"),
     ],
 )
 def test_a_name_is_found_as_people_type_it(bank, label):
-    assert Secrets([bank], [label]).removed_from(Report(label, [])).title in (NO_NAME, f"{NO_NAME} fails")
+    assert Secrets([bank], [label]).cleaned(label) == f"{NO_NAME} fails"
 
 
 @pytest.mark.parametrize("sheet", ["Market caps", "CDS"])
 def test_a_bank_with_prices_but_no_book_data_is_a_secret_too(sheet):
-    report, rows = Report("After Lehman", []), [["date", "Lehman"], ["2008-01-31", 5.0]]
-    assert secrets_of(as_sheets({sheet: rows}), report, "").removed_from(report).title == f"After {NO_NAME}"
+    rows = [["date", "Lehman"], ["2008-01-31", 5.0]]
+    assert secrets_of(as_sheets({sheet: rows})).cleaned("After Lehman") == f"After {NO_NAME}"

@@ -36,7 +36,6 @@ class Row:
     """marked: the columns that show a breach. format: replaces the columns' formats for this row's numbers.
 
     heat: the columns that are shaded, as in a heat map. NaN and None are left blank.
-    private: in a public table, the columns whose figure rests on too few banks.
     links: the columns that name a sheet, and lead to it.
     """
 
@@ -45,7 +44,6 @@ class Row:
     marked: Collection[int] = ()
     format: Format | None = None
     heat: Mapping[int, Heat] = field(default_factory=dict)
-    private: Collection[int] = ()
     links: Collection[int] = ()
 
 

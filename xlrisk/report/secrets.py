@@ -1,38 +1,30 @@
-"""Banks' names: taking them out of a report's text, and making sure that a file holds none."""
+"""Banks' names: taking them out of the user's text in a report, and making sure that a file holds none."""
 
 import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from xml.etree import ElementTree
 
 from xlrisk.errors import InputError
 from xlrisk.report.content import Block, Chart, Paragraph, Report, Sheet, Table, Value
-from xlrisk.report.own_words import is_own_wording, phrases_with
+from xlrisk.report.public import FEWEST, Own, joined
 from xlrisk.tables.cells import tidy, without_mark
 
 NO_NAME = "[name withheld]"
 
-# What is left of a name without these words stands for the bank too, unless it is one of the everyday words.
-_FORMS = re.compile(
-    r"\b(?:the|bank[aei]?|banc[ao]|banque|banking|group|holdings?|plc|ltd|limited|inc|corp|co|ag|s\.?a|n\.?v|p?jsc)\b",
-    re.IGNORECASE,
+_FORMS = (
+    r"the|bank[aei]?|banc[ao]|banque|banking|group|holdings?|plc|ltd|limited|inc|corp|p?jsc|and|del|della|des|für|..?"
 )
-_LINKS = re.compile(r"^(?:(?:of|de|del|della|des|di|do|da|du|la|el|für)\b ?)+", re.IGNORECASE)  # as in Banco del Austro
-_EVERYDAY = re.compile("capital|credit|first|national|central|standard|state|system|large|medium|small|market|of", re.I)
+_EVERYDAY = r"antes|formerly|capital|credit|first|national|central|standard|state|system|large|medium|small|market|\d+"
+_FORM, _GENERIC = (re.compile(words, re.IGNORECASE) for words in (_FORMS, f"{_FORMS}|{_EVERYDAY}"))
+_WORD = re.compile(r"[^\W_]+")
 _WORDED_ATTRIBUTES = ("name", "descr", "title", "tooltip", "Target")
 _STOCK_PARTS = re.compile(r"theme|styles|fontTable|\.rels$")  # their attributes name fonts, styles and other parts
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", text)
-
-
-def _unaccented(text: str) -> str:
-    return "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
 
 
 @cache
@@ -46,121 +38,135 @@ def _folded(text: str) -> str:
     return text if text.isascii() else "".join(map(_base, unicodedata.normalize("NFC", text)))
 
 
-def _spelling(name: str) -> str:
-    return r"[\W_]*".join(map(re.escape, _words(name)))
-
-
-def _stems(name: str) -> Iterator[str]:
-    """Of the name, and of its parts inside and outside brackets."""
-    for part in {name, *re.split("[()]", name)}:
-        stem = " ".join(_words(_FORMS.sub(" ", part)))
-        yield from filter(None, (stem, _LINKS.sub("", stem)))
+def _key(text: str) -> str:
+    return "".join(_WORD.findall(_folded(text))).casefold()
 
 
 def _is_code(name: str) -> bool:
-    """Such as A or 17, which any text may hold without meaning the bank."""
-    return name.isascii() and (len(name) <= 2 or name.isdecimal())
+    """Such as A, 17 or =1+1, which any text may hold without meaning the bank."""
+    return name.isascii() and (len(name) <= 2 or not any(map(str.isalpha, name)))
 
 
-def _pattern(names: Iterable[str]) -> re.Pattern[str]:
-    """Whole words, whatever stands between them. It searches folded text.
+def _spelling(name: str) -> str:
+    """Whatever stands between its words. Case counts only in a code or ticker, so that ALL is All but not all."""
+    if _is_code(name):
+        return f"(?-i:{re.escape(name)})"
+    if len(name) <= 4 and name.isupper():
+        return f"(?-i:{re.escape(name)}|{re.escape(name.title())})"
+    return r"[\W_]*".join(map(re.escape, _WORD.findall(name))) or re.escape(name)
 
-    Case counts only in a ticker, so that ALL is All but not all.
-    """
-    forms, spellings = [], {form for name in names for form in (_folded(name), _unaccented(name))}
-    for name in sorted(spellings, key=lambda each: (-len(each), each)):
-        if form := _spelling(name):
-            cased = form if _is_code(name) else f"{form}|{_spelling(name.title())}"
-            forms.append(f"(?-i:{cased})" if len(name) <= 4 and name.isupper() else form)
-    return re.compile(rf"(?<![A-Za-z0-9])(?:{'|'.join(forms) or '(?!)'})(?![A-Za-z0-9])", re.IGNORECASE)
+
+def _loosely(word: str) -> str:
+    """DMiro is D-Miro too."""
+    return r"[\W_]?".join(map(re.escape, word)) if len(word) > 4 else _spelling(word)
+
+
+def _pattern(names: Iterable[str], spelling: Callable[[str], str] = _spelling) -> re.Pattern[str]:
+    """It finds whole words in folded text."""
+    forms = {form for name in names for form in (_folded(name), _folded(unicodedata.normalize("NFKC", name)))}
+    spelt = "|".join(map(spelling, sorted(forms, key=lambda each: (-len(each), each)))) or "(?!)"
+    return re.compile(rf"(?<![A-Za-z0-9])(?:{spelt})(?![A-Za-z0-9])", re.IGNORECASE)
+
+
+def _telling_words(names: Iterable[str]) -> set[str]:
+    """A word that three banks have in their names tells on none of them."""
+    words = [_WORD.findall(_folded(name)) for name in names]
+    counts = Counter(word for own in words for word in set(map(str.casefold, own)))
+    return {word for own in words for word in own if counts[word.casefold()] < FEWEST and not _GENERIC.fullmatch(word)}
+
+
+def _stems(name: str) -> Iterator[str]:
+    """The name, and its parts inside and outside brackets, without words such as Bank or plc at either end."""
+    for part in {name, *re.split("[()]", name)}:
+        words = _WORD.findall(_folded(part))
+        if own := [at for at, word in enumerate(words) if not _FORM.fullmatch(word)]:
+            yield " ".join(words[own[0] : own[-1] + 1])
 
 
 class Secrets:
-    """`labels` are the user's own words that a report may quote.
+    """Text that is not typed as `Own` loses the names of `banks`.
 
-    A bank's code, or the one word of a name such as Exchange Bank, counts only in those; the label is withheld whole.
-    A name inside xlrisk's fixed wording stays, as do the names of `sheets`, and their `listing` on the audit sheet.
+    Where it quotes one of the input's `labels`, it also loses their codes, and each telling word of their names.
     """
 
-    def __init__(
-        self, banks: Iterable[str], labels: Iterable[str] = (), sheets: Iterable[str] = (), listing: str = ""
-    ) -> None:
-        labels, self._listing = set(map(tidy, labels)), listing
-        sheet = "|".join(map(re.escape, sheets)) or "(?!)"
-        self._sheets = re.compile(rf"^(?:{sheet})$|(?<!\w)(?:{sheet})'?!(?=\$|Print_)")
+    def __init__(self, banks: Iterable[str], labels: Iterable[str] = ()) -> None:
         names = {tidy(without_mark(bank)) for bank in banks} - {""}
         self._codes = set(filter(_is_code, names))
-        stems = {stem for name in names - self._codes for stem in _stems(name)}
-        stems = {stem for stem in stems if not (_is_code(stem) or _EVERYDAY.fullmatch(stem))}
-        words = {stem for stem in stems if " " not in stem}
-        clear = (names - self._codes) | (stems - words)
-        plainly, perhaps = _pattern(clear), _pattern(self._codes | words)
-        telling = {each for each in labels if perhaps.search(plainly.sub(" ", _folded(each))) and not _is_code(each)}
-        self._names, self._hints = _pattern(names - self._codes), _pattern(clear | telling)
-        alike = sorted((each for each in labels if _passes_for_own(each, plainly)), key=lambda each: (-len(each), each))
-        self._alike = re.compile("|".join(map(re.escape, alike)) or "(?!)")
+        self._names = _pattern(names - self._codes)
+        stems = {stem for name in names - self._codes for stem in _stems(name) if not _is_code(stem)}
+        phrases = {stem for stem in stems if " " in stem}
+        self._short_names = _pattern(phrases)
+        self._hints = _pattern(_telling_words(names - self._codes) | (stems - phrases) | self._codes, _loosely)
+        self._labels = {_key(label) for label in labels if tidy(label) not in self._codes}
+        self._longest = max(map(len, self._labels), default=0)
 
-    def _text(self, text: str) -> str:
-        if text == self._listing:
-            return text
+    def _is_in_a_label(self, hint: re.Match[str]) -> bool:
+        text, words = hint.string, list(_WORD.finditer(hint.string))
+        starts = {hint.start(), *(word.start() for word in words if word.start() < hint.start())}
+        ends = {hint.end(), *(word.end() for word in words if word.end() > hint.end())}
+        before, after = {_key(text[at : hint.start()]) for at in starts}, {_key(text[hint.start() : at]) for at in ends}
+        return any(start + end in self._labels for start in before if len(start) < self._longest for end in after)
+
+    def cleaned(self, text: str) -> str:
+        if isinstance(text, Own):
+            return joined(map(self.cleaned, text.parts), "") if text.parts else text
         if text in self._codes:
             return NO_NAME
-        text = unicodedata.normalize("NFC", self._alike.sub(NO_NAME, text))
-        for found in reversed(list(self._hints.finditer(_folded(text)))):
-            if not (self._names.fullmatch(found[0]) and is_own_wording(found)):
-                text = text[: found.start()] + NO_NAME + text[found.end() :]
-        return text
+        text = unicodedata.normalize("NFC", text)
+        folded, pieces, done = _folded(text), list[str](), 0
+        found = [*self._names.finditer(folded), *self._short_names.finditer(folded)]
+        found += filter(self._is_in_a_label, self._hints.finditer(folded))
+        for start, end in sorted(each.span() for each in found):
+            if not pieces or text[done:start].strip():
+                pieces += [text[done:start], NO_NAME]
+            done = max(done, end)
+        return "".join([*pieces, text[done:]])
 
-    def _name_in(self, text: str) -> str | None:
-        found = self._names.finditer("" if text == self._listing else self._sheets.sub("", _folded(text)))
-        return next((each[0] for each in found if not is_own_wording(each)), None)
-
-    def removed_from(self, report: Report) -> Report:
-        text = cache(self._text)
-
-        def value(cell: Value) -> Value:
-            return text(cell) if isinstance(cell, str) else cell
-
-        @cache
-        def table(old: Table) -> Table:
-            columns = [replace(each, header=text(each.header), group=text(each.group)) for each in old.columns]
-            rows = [replace(row, values=list(map(value, row.values))) for row in old.rows]
-            return Table(columns, rows, text(old.title), list(map(text, old.notes)))
-
-        def block(old: Block) -> Block:
-            if isinstance(old, Chart):
-                return replace(old, title=text(old.title), axis=text(old.axis), table=table(old.table))
-            return replace(old, text=text(old.text)) if isinstance(old, Paragraph) else table(old)
-
-        def sheet(old: Sheet) -> Sheet:
-            return replace(old, title=text(old.title), subtitle=text(old.subtitle), blocks=list(map(block, old.blocks)))
-
-        chapters = [
-            replace(each, matrix=each.matrix.reworded(text), front=each.front.reworded(text))
-            for each in report.chapters
-        ]
-        return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)), chapters=chapters)
-
-    def check(self, content: bytes) -> None:
-        """Raise if any part of this xlsx or docx file names a bank."""
+    def _names_in(self, content: bytes) -> Iterator[tuple[str, str, str]]:
         with zipfile.ZipFile(io.BytesIO(content)) as package:
             for part in package.namelist():
                 if part.endswith(".xlsx"):  # the figures behind a chart in Word
-                    self.check(package.read(part))
-                for text in set(_texts(part, package.read(part))):
-                    if found := self._name_in(text):
-                        raise InputError(
-                            f'Nothing was written: the publication file would hold the bank\'s name "{found}", in '
-                            f'"{text[:80]}" ({part}).'
-                        )
+                    yield from self._names_in(package.read(part))
+                for text in dict.fromkeys(_texts(part, package.read(part))):
+                    yield from ((found[0], text, part) for found in self._names.finditer(_folded(text)))
+
+    def check(self, content: bytes, stock: Callable[[], bytes]) -> None:
+        """Raise if any part of this xlsx or docx file names a bank.
+
+        `stock` writes such a file with xlrisk's own words alone. A name that is one of those cannot be searched for.
+        """
+        found = list(self._names_in(content))
+        own = {_key(name) for name, _, _ in self._names_in(stock())} if found else set()
+        for name, text, part in found:
+            if _key(name) not in own:
+                raise InputError(
+                    f'Nothing was written: the publication file would hold the bank\'s name "{name}", in '
+                    f'"{text[:80]}" ({part}).'
+                )
 
 
-def _passes_for_own(label: str, names: re.Pattern[str]) -> bool:
-    """Whether a user's label has a name among words that xlrisk uses too. An assumption's name is not the user's."""
-    return any(
-        is_own_wording(found) and not (label.isidentifier() and label in phrases_with(found[0]))
-        for found in names.finditer(_folded(label))
-    )
+def reworded(report: Report, text: Callable[[str], str]) -> Report:
+    """With each text that a file may show passed through `text`. The names of sheets and chapters are fixed."""
+
+    def value(cell: Value) -> Value:
+        return text(cell) if isinstance(cell, str) else cell
+
+    @cache
+    def table(old: Table) -> Table:
+        columns = [replace(each, header=text(each.header), group=text(each.group)) for each in old.columns]
+        rows = [replace(row, values=list(map(value, row.values))) for row in old.rows]
+        return replace(old, columns=columns, rows=rows, title=text(old.title), notes=list(map(text, old.notes)))
+
+    def block(old: Block) -> Block:
+        if isinstance(old, Chart):
+            return replace(old, title=text(old.title), axis=text(old.axis), table=table(old.table))
+        return replace(old, text=text(old.text)) if isinstance(old, Paragraph) else table(old)
+
+    def sheet(old: Sheet) -> Sheet:
+        return replace(old, title=text(old.title), subtitle=text(old.subtitle), blocks=list(map(block, old.blocks)))
+
+    chapters = [replace(it, matrix=it.matrix.reworded(text), front=it.front.reworded(text)) for it in report.chapters]
+    return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)), chapters=chapters)
 
 
 def _texts(part: str, content: bytes) -> Iterator[str]:

@@ -21,6 +21,7 @@ from xlrisk.report import note, styles, word_charts
 from xlrisk.report.content import Chart, Paragraph, Report, Table
 from xlrisk.report.note import Contents, Exhibit, Heading, Item
 from xlrisk.report.paging import A4
+from xlrisk.report.rounding import rounded
 from xlrisk.report.styles import Style
 from xlrisk.report.word_tables import SIZE, Drawn, clean, matrix_xml
 from xlrisk.version import __version__
@@ -228,8 +229,16 @@ class _Writer:
             self._notes([f"Source: the inputs and assumptions of this run of xlrisk {__version__}."])
 
 
+def _as_drawn(item: Item) -> Item:
+    """A chart's workbook gets no more digits than it shows, also where the note has changed the unit."""
+    if isinstance(item, Exhibit) and isinstance(item.content, Chart):
+        return replace(item, content=replace(item.content, table=rounded(item.content.table)))
+    return item
+
+
 def to_docx(report: Report, is_public: bool = False) -> bytes:
     items = note.draft(report)
+    items = list(map(_as_drawn, items)) if is_public else items
     writer, content = _Writer(report, list(filter(_is_listed, items)), is_public), io.BytesIO()
     end = items.index(Contents())
     writer.front(items[:end])

@@ -12,7 +12,9 @@ from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.exercises.assumptions import COLUMNS
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import CONTENTS, FRONT_PAGE, Block, Column, Paragraph, Report, Row, Sheet, Table
-from xlrisk.report.secrets import Secrets
+from xlrisk.report.public import Own
+from xlrisk.report.rounding import rounded_sheet
+from xlrisk.report.secrets import Secrets, reworded
 from xlrisk.runs import data_read
 from xlrisk.runs.arrangement import arranged
 from xlrisk.runs.everything import run_all
@@ -89,7 +91,7 @@ def _input_rows(read: Mapping[str, Grid], publication: bool) -> Iterator[Row]:
 
 def _assumption_rows(report: Report) -> Iterator[Row]:
     tables = {
-        sheet.name: [replace(row, values=row.values[:3]) for row in block.rows]
+        sheet.name: [replace(row, values=[Own(str(row.values[0])), *row.values[1:3]]) for row in block.rows]
         for sheet in report.sheets
         for block in sheet.blocks
         if isinstance(block, Table) and block.columns is COLUMNS
@@ -105,7 +107,7 @@ def _assumption_rows(report: Report) -> Iterator[Row]:
 
 
 def _covered(report: Report) -> str:
-    return SEPARATOR.join([FRONT_PAGE, CONTENTS, *(sheet.name for sheet in report.sheets)])
+    return Own(SEPARATOR.join([FRONT_PAGE, CONTENTS, *(sheet.name for sheet in report.sheets)]))
 
 
 def _sheet(full: Report, shown: Report, name: str, read: Mapping[str, Grid], options: Options) -> Sheet:
@@ -158,5 +160,7 @@ def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
     report = replace(shown, sheets=[*shown.sheets, _sheet(full, shown, name, read, options)])
     if not options.publication:
         return Audited(with_front(report, False), None)
-    secrets = secrets_of(mapped, report, _covered(shown))
-    return Audited(with_front(secrets.removed_from(report), True), secrets)
+    secrets = secrets_of(mapped)
+    public = with_front(reworded(report, secrets.cleaned), True)
+    sheets_shown = [sheet if sheet.name == NAME else rounded_sheet(sheet) for sheet in public.sheets]
+    return Audited(replace(public, sheets=sheets_shown), secrets)

@@ -72,8 +72,9 @@ def _row(table: Table, wanted: str | Pick, by: int) -> Row | None:
         case Pick.LOWEST | Pick.HIGHEST:
             known = [row for row in plain if _number(row, by) is not None]
             found = sorted(known, key=lambda row: _number(row, by) or 0.0, reverse=wanted is Pick.HIGHEST)
-            # Among tests, one without a figure may be the worst of all. Among dates it is only a gap.
-            found *= len(known) == len(plain) or table.columns[0].format is Format.DATE
+            # Among tests, one without a figure may be the worst of all. Among dates it is a gap, unless withheld.
+            is_withheld = any(isinstance(value, str) for row in plain for value in row.values[by : by + 1])
+            found *= len(known) == len(plain) or (table.columns[0].format is Format.DATE and not is_withheld)
         case _:
             found = [row for row in table.rows if row.values[0] == wanted]
     return found[0] if found else None

@@ -9,6 +9,7 @@ from xlrisk.errors import InputError
 from xlrisk.report.content import Report
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.audit import Audited, Options, audited
+from xlrisk.runs.publication import in_own_words
 from xlrisk.runs.replacing import check_replaceable
 from xlrisk.saving import save
 from xlrisk.tables.files import Sheets, file_content, input_files, workbook_of
@@ -39,14 +40,17 @@ def _check_name(out: Path, is_publication: bool) -> None:
 def save_report(made: Audited, out: Path) -> None:
     """A workbook or a Word document, as `out` is named."""
     _check_name(out, made.secrets is not None)
-    if out.suffix.lower() == ".docx":
+
+    def written(report: Report) -> bytes:
+        if out.suffix.lower() == ".xlsx":
+            return to_xlsx(report)
         from xlrisk.report.word import to_docx
 
-        content = to_docx(made.report, is_public=made.secrets is not None)
-    else:
-        content = to_xlsx(made.report)
+        return to_docx(report, is_public=made.secrets is not None)
+
+    content = written(made.report)
     if made.secrets:
-        made.secrets.check(content)
+        made.secrets.check(content, lambda: written(in_own_words(made.report)))
     save(out, content)
 
 

@@ -1,100 +1,186 @@
 """The part of a report that may be published. It is an allow-list: what is not marked as public is left out."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
+from functools import cache
 
 from xlrisk.catalogue import EXERCISES
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing
-from xlrisk.report.content import Block, Chart, Paragraph, Report, Row, Sheet, Table
-from xlrisk.report.public import FEWEST, Public, PublicText, are_few, public_wording
-from xlrisk.report.secrets import Secrets
+from xlrisk.report.content import Block, Chapter, Chart, Column, Paragraph, Report, Row, Sheet, Table, Value
+from xlrisk.report.disclosure import admitted
+from xlrisk.report.formats import Format
+from xlrisk.report.matrix import Matrix
+from xlrisk.report.outline import Front
+from xlrisk.report.public import FEWEST, Figure, Own, PublicText, figures_in, own_words, public_wording
+from xlrisk.report.secrets import Secrets, reworded
+from xlrisk.runs.front import with_front
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import Sheets
 
-WITHHELD = "…"
+WITHHELD = Own("…")
 _PREFACE = Paragraph(
-    "For publication: this file has figures for the system and its peer groups only. Results by bank, and figures "
-    "that rest on fewer than three banks, are left out.",
+    Own(
+        "For publication: this file has figures for the system and its peer groups only, rounded as shown. Results by "
+        "bank are left out, and so is any figure from which that of one or two banks would follow."
+    ),
     "note",
+)
+_WHY = Own(
+    "… Withheld. It rests on one or two banks, alone or nearly so, or their figure would follow from it and the others."
 )
 
 
-def _withheld_groups(public: Public, rows: int) -> list[str]:
-    """Those that are ever too small; then the next smallest, until the system less the rest is large enough."""
-    system = np.broadcast_to(public.banks, rows)
-    sizes = {name: np.broadcast_to(count, rows)[system >= FEWEST] for name, count in public.groups.items()}
-    system = system[system >= FEWEST]
-    shown = sorted((name for name in sizes if not any(map(are_few, sizes[name]))), key=lambda name: sizes[name].sum())
-    while shown and any(map(are_few, system - sum(sizes[name] for name in shown))):
-        shown.pop(0)
-    return [name for name in sizes if name not in shown]
+def _is_figure(value: Value, at: int, shown: Format) -> bool:
+    """Any number but a date, a count or a row's label."""
+    if isinstance(value, str | None) or math.isnan(value):
+        return False
+    is_count = shown is Format.COUNT and float(value).is_integer()
+    return isinstance(value, Figure) or not (is_count or shown is Format.DATE or (at == 0 and shown is Format.TEXT))
 
 
-def _public_table(table: Table) -> tuple[Table, list[int]] | None:
-    """With the columns that it keeps."""
-    if table.public is None or not table.rows:
+def _figures(table: Table) -> dict[tuple[int, int], Figure | None]:
+    """By row and column. A number that does not say what it rests on is None."""
+    if table.public is None or table.public.banks < FEWEST:
+        return {}
+    usual = None if table.public.on is None else Figure(math.nan, *table.public.on)
+    return {
+        (line, at): value if isinstance(value, Figure) else usual
+        for line, row in enumerate(table.rows)
+        for at, (value, column) in enumerate(zip(row.values, table.columns, strict=False))
+        if not column.private and _is_figure(value, at, (at and row.format) or column.format)
+    }
+
+
+def _texts(report: Report) -> list[str]:
+    texts: list[str] = []
+
+    def noted(text: str) -> str:
+        texts.append(text)
+        return text
+
+    reworded(report, noted)
+    return texts
+
+
+def _without_gaps(chart: Chart) -> Chart | None:
+    """A chart would draw a withheld figure as zero, so it gets a table of its own with blanks."""
+    drawn = [0, *chart.series]
+    cells = [[row.values[at] if at < len(row.values) else None for at in drawn] for row in chart.table.rows]
+    if not any(WITHHELD in values for values in cells):
+        return chart
+    rows = [
+        Row([None if value == WITHHELD else value for value in values], row.kind)
+        for row, values in zip(chart.table.rows, cells, strict=True)
+        if chart.kind == "line" or WITHHELD not in values
+    ]
+    filled = [[not (isinstance(it, str | None) or math.isnan(it)) for it in row.values] for row in rows]
+    kept = [at for at in range(1, len(drawn)) if 2 * sum(row[at] for row in filled) > len(cells)]
+    if chart.kind not in ("line", "bar") or not kept:
         return None
-    counts = np.broadcast_to(table.public.banks, len(table.rows))
-    withheld = _withheld_groups(table.public, len(table.rows))
-    allowed = {"", *table.public.groups} - set(withheld)
-    kept = [at for at, column in enumerate(table.columns) if not column.private and column.peers in allowed]
-
-    def public_row(row: Row) -> Row:
-        present = [at for at in kept if at < len(row.values)]
-        values = [WITHHELD if at in row.private else row.values[at] for at in present]
-        marked = {new for new, at in enumerate(present) if at in row.marked and at not in row.private}
-        return Row(values, row.kind, marked, row.format)
-
-    rows = [public_row(row) for row, count in zip(table.rows, counts, strict=True) if count >= FEWEST]
-    if not rows or len(kept) < 2:
-        return None
-    notes = list(dict.fromkeys(map(public_wording, table.notes)))
-    if any(column.peers in withheld for column in table.columns):
-        notes.append(
-            f"Withheld: {listing(withheld, len(withheld))}. A group is withheld if it has fewer than three banks, or "
-            "if so few could be worked out from it and the system."
-        )
-    if any(WITHHELD in row.values for row in rows):
-        notes.append(f"{WITHHELD} Withheld, as it would disclose figures of single banks.")
-    if len(rows) < len(table.rows):
-        notes.append("Rows with fewer than three banks are left out.")
-    return Table([table.columns[at] for at in kept], rows, table.title, notes), kept
+    columns = [chart.table.columns[drawn[at]] for at in (0, *kept)]
+    table = Table(columns, [Row([row.values[at] for at in (0, *kept)], row.kind) for row in rows])
+    return replace(chart, table=table, series=range(1, len(columns)), axis=chart.axis + Own("; some figures withheld"))
 
 
-def _public_blocks(sheet: Sheet) -> Iterator[Block]:
-    """Sentences quote their sheet's tables, so they go if no table stays."""
-    tables = {block: found for block in sheet.blocks if isinstance(block, Table) and (found := _public_table(block))}
-    for block in sheet.blocks if tables else ():
-        if isinstance(block, Paragraph) and isinstance(block.text, PublicText):
-            yield replace(block, text=public_wording(block.text))
-        elif isinstance(block, Table) and block in tables:
-            yield tables[block][0]
-        elif isinstance(block, Chart) and block.table in tables:
-            table, kept = tables[block.table]
-            series = [kept.index(at) for at in block.series if at in kept]
-            gaps = {at for row in table.rows for at, value in enumerate(row.values) if value == WITHHELD}
-            if series := [at for at in series if at not in gaps]:  # a chart would draw them as zero
-                yield replace(block, table=table, series=series)
+class _Screen:
+    """Judges all figures of a report together, since one may give another away."""
+
+    def __init__(self, report: Report) -> None:
+        tables = (each.table if isinstance(each, Chart) else each for sheet in report.sheets for each in sheet.blocks)
+        self._cells = {table: _figures(table) for table in dict.fromkeys(tables) if isinstance(table, Table)}
+        quoted = [figure for text in _texts(report) for figure in figures_in(text)]
+        listed = [figure for cells in self._cells.values() for figure in cells.values() if figure is not None]
+        self._is_safe: Callable[[Figure], bool] = admitted([*listed, *quoted])
+        self._table = cache(self._public_table)
+
+    def worded(self, text: str) -> str:
+        return public_wording(text, self._is_safe)
+
+    def sentence(self, text: str) -> str:
+        return self.worded(text) if isinstance(text, PublicText) else ""
+
+    def _public_table(self, table: Table) -> tuple[Table, list[int]] | None:
+        """With the columns that it keeps. A group that has no figure left goes whole, with its counts."""
+        if table.public is None or table.public.banks < FEWEST or not table.rows:
+            return None
+        cells = self._cells[table]
+        shown = {place for place, figure in cells.items() if figure is not None and self._is_safe(figure)}
+        hidden, allowed = cells.keys() - shown, {"", *(table.columns[at].peers for _, at in shown)}
+        kept = [at for at, column in enumerate(table.columns) if not column.private and column.peers in allowed]
+        if len(kept) < 2 or (hidden and not shown and not any(table.columns[at].format is Format.COUNT for at in kept)):
+            return None
+
+        def public_row(line: int, row: Row) -> Row:
+            present = [at for at in kept if at < len(row.values)]
+            values = [WITHHELD if (line, at) in hidden else _bare(row.values[at]) for at in present]
+            marked = {new for new, at in enumerate(present) if at in row.marked and (line, at) not in hidden}
+            return Row(values, row.kind, marked, row.format)
+
+        # In a row on one or two banks even the counts would be theirs.
+        sums = {place: figure.sums for place, figure in cells.items() if figure is not None and place[1] in kept}
+        few = {line for (line, _), own in sums.items() if any(each.is_of_few for each in own)}
+        few -= {line for line, at in shown if sums[line, at]}
+        rows = [public_row(line, row) for line, row in enumerate(table.rows) if line not in few]
+        if not rows:
+            return None
+        notes = list(dict.fromkeys(filter(None, map(self.worded, table.notes))))
+        if groups := list(dict.fromkeys(column.peers for column in table.columns if column.peers not in allowed)):
+            notes.append(
+                Own("Groups withheld, as one or two banks' figures would follow: {}.", listing(groups, len(groups)))
+            )
+        notes += [_WHY] * any(at in kept and line not in few for line, at in hidden)
+        notes += [Own("Rows with fewer than three banks are left out.")] * bool(few)
+        return Table([table.columns[at] for at in kept], rows, table.title, notes), kept
+
+    def blocks(self, sheet: Sheet) -> Iterator[Block]:
+        """Sentences quote their sheet's tables, so they go if no table stays."""
+        if not any(isinstance(block, Table) and self._table(block) for block in sheet.blocks):
+            return
+        for block in sheet.blocks:
+            if isinstance(block, Paragraph):
+                yield from [replace(block, text=text)] if (text := self.sentence(block.text)) else []
+            elif isinstance(block, Table):
+                yield from [found[0]] if (found := self._table(block)) else []
+            elif found := self._table(block.table):
+                series = [found[1].index(at) for at in block.series if at in found[1]]
+                if series and (chart := _without_gaps(replace(block, table=found[0], series=series))):
+                    yield chart
 
 
-def _if_public(text: str) -> str:
-    return text.instead if isinstance(text, PublicText) else ""
+def _bare(value: Value) -> Value:
+    """Without the banks' amounts behind it."""
+    return float(value) if isinstance(value, Figure) else value
 
 
 def public_version(report: Report) -> Report:
     """Its labels may still hold names, which `Secrets` takes out. What is for the command line stays."""
-    sheets = [replace(sheet, blocks=blocks) for sheet in report.sheets if (blocks := list(_public_blocks(sheet)))]
+    screen = _Screen(report)
+    sheets = [replace(sheet, blocks=blocks) for sheet in report.sheets if (blocks := list(screen.blocks(sheet)))]
     if not sheets:
         raise InputError("Nothing in this report can be published: no result rests on three banks or more")
     sheets[0] = replace(sheets[0], blocks=[*sheets[0].blocks, _PREFACE])
     chapters = [
-        replace(each, matrix=each.matrix.reworded(_if_public), front=each.front.reworded(_if_public))
+        replace(each, matrix=each.matrix.reworded(screen.sentence), front=each.front.reworded(screen.sentence))
         for each in report.chapters
     ]
-    return replace(report, sheets=sheets, chapters=chapters)
+    return reworded(replace(report, sheets=sheets, chapters=chapters), screen.worded)
+
+
+def in_own_words(report: Report) -> Report:
+    """A new report with nothing but this one's `Own` words, and the names and labels that are fixed in the code.
+
+    It has a block of each kind, so that a file of it holds its writer's own words too.
+    """
+    words = [words for text in _texts(report) for words in own_words(text)] + [sheet.name for sheet in report.sheets]
+    for chapter in report.chapters:
+        words += [chapter.title, *(f"{each.label} {each.case}" for each in chapter.outline.figures)]
+    table = Table([Column("-"), Column("-", Format.AMOUNT)], [Row(["-", 1.0])])
+    blocks: Sequence[Block] = [*map(Paragraph, dict.fromkeys(words)), table, Chart("-", "-", "bar", table, [1])]
+    sheets = [Sheet("1", "-", "", blocks, part="main"), Sheet("2", "-", "", [table], long=True, part="annex")]
+    chapter = Chapter("-", ["1", "2"], Matrix(*[["-"]] * 5), front=Front(["-"]))
+    return with_front(Report("-", sheets, not_run=["-"], warnings=["?"], chapters=[chapter]), True)
 
 
 def _labels_in(grid: Grid) -> Iterator[str]:
@@ -104,11 +190,8 @@ def _labels_in(grid: Grid) -> Iterator[str]:
         yield from (cell for cell in cells if isinstance(cell, str) and any(map(str.isalpha, cell)))
 
 
-def secrets_of(sheets: Sheets, report: Report, covered: str) -> Secrets:
-    """From the input and not the results, so that banks which a run left out count too.
-
-    `covered` is how the audit sheet lists the `report`'s sheets.
-    """
+def secrets_of(sheets: Sheets) -> Secrets:
+    """From the input and not the results, so that banks which a run left out count too."""
     banks, labels = set[str](), set[str]()
     with collect_warnings():
         for exercise in (each for each in EXERCISES.values() if each.is_wanted(sheets)):
@@ -117,4 +200,4 @@ def secrets_of(sheets: Sheets, report: Report, covered: str) -> Secrets:
                 labels.update(_labels_in(grid))
                 with suppress(MissingDataError):
                     banks.update(exercise.bank_lists[table](grid) if table in exercise.bank_lists else ())
-    return Secrets(banks, labels, [sheet.name for sheet in report.sheets], covered)
+    return Secrets(banks, labels)

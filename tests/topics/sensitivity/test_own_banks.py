@@ -7,9 +7,9 @@ import pytest
 from tests.support import calculate, exactly, write
 from xlrisk.errors import InputError
 from xlrisk.report.content import Paragraph, Table
-from xlrisk.report.public import public_wording
 from xlrisk.runs.data_check import check
 from xlrisk.runs.everything import run_all
+from xlrisk.runs.publication import public_version
 from xlrisk.tables.files import read_sheets
 
 TIERS = """\
@@ -201,4 +201,4 @@ def test_rounding_dust_in_a_ratio_is_zero():
 def test_a_publication_gives_the_left_out_share_unless_it_is_that_of_a_few(bad, is_given):
     banks = "".join(f"B{at},100,{'' if at < bad else 800 + at}\n" for at in range(40))
     found, _ = report(f"bank,capital,rwa\n{banks}", assumptions="assumption,value\nleave_out_bad_banks,yes\n")
-    assert (f"{bad / 40:.1%} of the capital" in public_wording(found.headline[0])) == is_given
+    assert (f"{bad / 40:.1%} of the capital" in public_version(found).sheets[0].blocks[0].text) == is_given

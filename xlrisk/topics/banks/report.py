@@ -9,7 +9,7 @@ from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.sensitivity import Position
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table, Value
-from xlrisk.report.public import Public, PublicText, public_wording
+from xlrisk.report.public import REPORTED, START, STRESSED, Figure, Own, Public, PublicText, Sum, joined
 from xlrisk.topics.banks.analysis.results import CREDIT, SOLVENCY, BankResults
 
 # A column, its values for the banks and the system, and which of them are breaches
@@ -39,7 +39,8 @@ def span(levels: Floats) -> str:
 def hurdles(results: BankResults) -> str:
     """'CAR 8% and CET1 ratio set by bank', as it stands in subtitles and findings that are published."""
     spans = {name: span(levels) for name, levels in results.reported.position.minimums().items()}
-    return listing(f"{in_a_sentence(name)} {public_wording(text)}" for name, text in spans.items() if text)
+    texts = {name: text.instead if isinstance(text, PublicText) else text for name, text in spans.items() if text}
+    return listing(f"{in_a_sentence(name)} {text}" for name, text in texts.items())
 
 
 def the_minimum(results: BankResults) -> str:
@@ -61,19 +62,44 @@ def scope(results: BankResults, amounts: bool = False) -> str:
     parts += [f"data as of {given.as_of}"] if given.as_of else []
     parts += [f"minimum {hurdles(results)}"] if results.system.has_capital else []
     parts += [f"amounts in {given.unit or 'the unit of the input'}"] if amounts else []
-    return " · ".join(parts)
+    return joined(parts, " · ")
 
 
-def public(results: BankResults) -> Public:
+def public(results: BankResults, on: Sequence[Sum] | None = None) -> Public:
     """The mark of a table on the whole system and its peer groups."""
-    sizes = {name: int(members.sum()) for name, members in results.groups.items()}
-    return Public(len(results.system.names), sizes)
+    return Public(len(results.system.names), on)
+
+
+def _stage(results: BankResults, position: Position) -> int:
+    if not results.system.has_capital or position is results.reported.position:
+        return REPORTED
+    return START if position is results.adjusted.position else STRESSED
+
+
+def pooled_ratio(results: BankResults, position: Position, name: str = "car", members: Flags | None = None) -> Figure:
+    """One of `RATIOS`, for the system or for these of its banks."""
+    terms, chosen = position.terms[name], np.ones(len(position.names), dtype=bool) if members is None else members
+    things = ("capital", "leverage_exposure" if name == "leverage_ratio" else "rwa")
+    behind = (
+        Sum(position.names, *pair, members, _stage(results, position)) for pair in zip(terms, things, strict=True)
+    )
+    return Figure(ratio(*(sums(term, [chosen]) for term in terms))[0], *behind)
+
+
+def capital_needed(results: BankResults, position: Position) -> list[Figure]:
+    """The amount, and its share of GDP if that is known. With the CAR, it gives the surplus of the other banks."""
+    need, behind = float(position.system().shortfall[0]), []
+    if need:
+        sides = {"capital needed": position.shortfall, "capital surplus": np.maximum(position.headroom(), 0)}
+        behind = [Sum(position.names, amounts, of, stage=_stage(results, position)) for of, amounts in sides.items()]
+        behind += pooled_ratio(results, position).sums
+    return [Figure(value, *behind) for value in (need, *of_gdp(results, need))]
 
 
 def breach_note(results: BankResults) -> str:
     if has_one_hurdle(results):
-        return f"Bold on red: the capital adequacy ratio (CAR) is below {the_minimum(results)}."
-    return "Bold on red: below one of its minimums, which need not be that of the capital adequacy ratio (CAR)."
+        return Own("Bold on red: the capital adequacy ratio (CAR) is below {}.", the_minimum(results))
+    return Own("Bold on red: below one of its minimums, which need not be that of the capital adequacy ratio (CAR).")
 
 
 def chart_minimum(results: BankResults) -> float:
@@ -113,7 +139,7 @@ def marks(breaches: Iterable[bool], first: int = 1) -> set[int]:
 
 def not_run(results: BankResults, tests: Sequence[str]) -> list[Block]:
     return [
-        Paragraph(PublicText(f"{test}: not run. {results.not_run[test]}", f"{test}: not run."), "alert")
+        Paragraph(PublicText(f"{test}: not run. {results.not_run[test]}", Own("{}: not run.", test)), "alert")
         for test in tests
         if test in results.not_run
     ]

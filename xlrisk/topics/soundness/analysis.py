@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import SYSTEM, Flags, Floats, ratio, sums
 from xlrisk.models.credit_gap import buffer_guide, one_sided_trend
-from xlrisk.report.public import are_few
+from xlrisk.report.public import REPORTED, Figure, Sum
 from xlrisk.tables.cells import Grid
 from xlrisk.topics.soundness.inputs.accounts import Accounts
 from xlrisk.topics.soundness.inputs.credit import read_credit
@@ -19,6 +20,7 @@ from xlrisk.topics.soundness.inputs.thresholds import Rule
 
 FIRST_QUARTERS = 40  # of which the BIS shows no gap
 _LARGEST_FRACTION = 5
+_CAPITAL_RATIOS = ("car", "tier1_ratio", "cet1_ratio")
 
 
 def _three_largest(loans: Floats) -> Floats:
@@ -105,10 +107,31 @@ class Indicators:
             {name: [(it & own).sum() for it in self._members.values()] for name, own in known.items()}
         )
 
-    def is_telling(self, name: str, group: str, date: str) -> bool:
-        """Whether the amount above the line is that of one or two banks, as the others have none."""
-        fraction = self.fractions[name]
-        return are_few(int((self._members[group, date] & fraction.is_known & (fraction.above != 0)).sum()))
+    def figure(self, name: str, group: str, date: str) -> Figure:
+        """A cell of `groups`, with the amounts behind it."""
+        fraction, dated = self.fractions[name], self._members[SYSTEM, date]
+        banks, members = self._banks_at[date], (self._members[group, date] & fraction.is_known)[dated]
+        # Today's capital ratios can be set against the stress test's.
+        things = ("capital", "rwa") if name in _CAPITAL_RATIOS and date == self.dates[-1] else ("", "")
+        terms = zip((fraction.above[dated], fraction.below[dated]), things, strict=True)
+        behind = [Sum(banks, *term, members, REPORTED) for term in terms]
+        if group == SYSTEM:  # two dates may differ by one bank, which came, went or alone changed
+            (every, owners), age = self._owners, self.dates[::-1].index(date)
+            for side, amounts in (("above", fraction.above), ("below", fraction.below)):
+                by_bank, counted = np.zeros(len(every)), dated & fraction.is_known
+                by_bank[owners[counted]] = amounts[counted]
+                behind.append(Sum(every, by_bank, f"{name} {side}", stage=age))
+        return Figure(self.groups[name][group, date], *behind)
+
+    @lazy
+    def _owners(self) -> tuple[list[str], NDArray[np.intp]]:
+        """The banks of any date, and each row's place among them."""
+        owners, every = pd.factorize(self.accounts.rows["bank"])
+        return list(every), owners
+
+    @lazy
+    def _banks_at(self) -> dict[str, list[str]]:
+        return {date: self.accounts.rows["bank"][self._members[SYSTEM, date]].tolist() for date in self.dates}
 
     def definitions(self) -> pd.DataFrame:
         rows = []

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlrisk.errors import listing, warn
 from xlrisk.exercises.wording import counted
-from xlrisk.report.public import PublicText, are_few
+from xlrisk.report.public import Figure, Own, PublicText, Sum, joined
 from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.table import Table
 
@@ -19,14 +19,15 @@ _SIZES = {
 _LARGE = 0.1
 
 
-def _shares(banks: Grid, left_out: list[str]) -> dict[str, float]:
+def _shares(banks: Grid, left_out: list[str]) -> dict[str, Figure]:
     """Of each amount that any of them has. It is a lower bound where some of them lack it."""
     table = Table(banks, "bank")
-    is_out, shares = np.isin(list(map(name_key, table.texts("bank"))), list(map(name_key, left_out))), {}
+    names, shares = table.texts("bank"), {}
+    is_out = np.isin(list(map(name_key, names)), list(map(name_key, left_out)))
     for name in filter(table.has, _SIZES):
         amounts = np.maximum(np.nan_to_num(table.figures(name)), 0.0)
         if amounts[is_out].any():
-            shares[_SIZES[name]] = float(amounts[is_out].sum() / amounts.sum())
+            shares[_SIZES[name]] = Figure(amounts[is_out].sum() / amounts.sum(), Sum(names, amounts, members=is_out))
     return shares
 
 
@@ -39,9 +40,10 @@ def finding(banks: Grid | None, left_out: list[str], notes: str = "Notes") -> st
     if max(shares.values(), default=0.0) >= _LARGE:
         caution = " The figures for the system therefore do not describe the whole system."
         warn(f"A large part of the system is left out: {held}. Mend the rows of {listing(left_out)} and run again.")
-    public_size = "" if are_few(len(left_out)) else f" {size}"
+    each = joined((Own("{} of the {}", f"{share:.1%}", Own(what)) for what, share in shares.items()), ", ")
+    public_size = PublicText(Own(" They hold {} that all banks report.", each), on=shares.values()) * bool(shares)
     return PublicText(
         f"Left out, because their data is faulty: {listing(left_out, most=20)}. {size}{caution} No figure includes "
         f"them, or any loan to them. The sheet {notes} has the faults.",
-        f"The figures leave out {counted(len(left_out), 'bank')} with faulty data.{public_size}{caution}",
+        f"The figures leave out {counted(len(left_out), 'bank')} with faulty data." + public_size + caution,
     )

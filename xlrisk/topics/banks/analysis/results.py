@@ -13,11 +13,12 @@ from xlrisk.models.arrays import SYSTEM, Flags
 from xlrisk.models.sensitivity import Position, reported
 from xlrisk.models.sensitivity.distribution import peer_groups, size_labels
 from xlrisk.progress import advance
+from xlrisk.report.public import Own
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.assumptions import BankAssumptions, PeerGroupAssumptions
 from xlrisk.topics.banks.inputs.register import Equity, read_equity
 
-SOLVENCY, CREDIT, EQUITY = "Solvency tests", "Credit risk", "Equity to assets"
+SOLVENCY, CREDIT, EQUITY = "Solvency tests", Own("Credit risk"), "Equity to assets"
 SENSITIVITY, SCENARIO = "A. Sensitivity analysis", "B. Scenario analysis"
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from xlrisk.errors import MissingDataError, nearest, warn
 from xlrisk.models.arrays import Floats, named, ratio
 from xlrisk.models.sensitivity.banks import HURDLES
+from xlrisk.report.public import Own
 from xlrisk.tables.cells import Grid, is_blank
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SIGNED_AMOUNT
@@ -36,7 +37,7 @@ def _equity_stands_in(table: Table) -> bool:
 
 def read_stand_ins(grid: Grid) -> list[str]:
     table = Table(grid, "bank")
-    found = ["equity stands in for regulatory capital"] * _equity_stands_in(table)
+    found: list[str] = [Own("equity stands in for regulatory capital")] * _equity_stands_in(table)
     if table.has("rwa", "total_assets") and len(table.rows) > 1:
         is_copy = (table.figures("rwa") == table.figures("total_assets")).all()
         found += ["total assets stand in for risk-weighted assets"] * bool(is_copy)

@@ -15,7 +15,7 @@ from xlrisk.exercises.wording import amount, counted, percent
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Report, Row, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import Figure, Own, Public, PublicText
 from xlrisk.tables.cells import Grid
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.frailty import example
@@ -55,10 +55,13 @@ def _risk(banks: pd.DataFrame, given: FrailtyAssumptions, level: float, years: f
 
 
 def _fund_row(label: str, banks: pd.DataFrame, given: FrailtyAssumptions, level: float) -> list[float | str]:
-    tails = [_risk(banks, given, level, years).system for years in (1, given.years)]
+    risks = [_risk(banks, given, level, years) for years in (1, given.years)]
     loans = banks["loans"].sum() or float("nan")
-    amounts = [(float(tail.var.value), float(tail.es.value)) for tail in tails]
-    return [label, *(figure for var, es in amounts for figure in (var, var / loans, es))]
+    row: list[float | str] = [label]
+    for risk in risks:
+        var = Figure(float(risk.system.var.value), *sheets.behind(risk))
+        row += [var, var.as_value(var / loans), var.as_value(float(risk.system.es.value))]
+    return row
 
 
 def _fund(fitted: FittedPanel, banks: pd.DataFrame, given: FrailtyAssumptions) -> list[Block]:
@@ -68,7 +71,7 @@ def _fund(fitted: FittedPanel, banks: pd.DataFrame, given: FrailtyAssumptions) -
     spans = (sheets.span(1), sheets.span(given.years))
     columns = [Column(name.format(span), shown) for span in spans for name, shown in measures.items()]
     rows = [Row(_fund_row(percent(each), banks, given, each), "total" if each == level else "plain") for each in levels]
-    note = "VaR covers all losses beyond capital with that confidence. ES is the mean loss in the remaining cases."
+    note = Own("VaR covers all losses beyond capital with that confidence. ES is the mean loss in the remaining cases.")
     by_level = Table([Column("Confidence"), *columns], rows, "The size of the fund", [note])
     compared = Table(
         [Column("Parameters"), *columns],
@@ -87,22 +90,40 @@ def _findings(given: FrailtyAssumptions, risks: Sequence[LossRisk]) -> Iterator[
     (year, prolonged), unit, level = risks, given.unit, percent(given.level)
     var, es = float(year.system.var.value), amount(float(year.system.es.value), unit)
     worst = percent(round(1 - given.level, 10))
+    on, later = ([Figure(0.0, *sheets.behind(each))] for each in risks)
     if var:
         yield PublicText(
-            f"A deposit insurance fund of {amount(var, unit)}, or {var / year.lenders.loans.sum():.2%} of loans, "
-            f"covers a year's loan losses beyond the banks' capital with {level} confidence (VaR). In the worst "
-            f"{worst} of years, those losses average {es} (ES)."
+            Own(
+                "A deposit insurance fund of {}, or {} of loans, covers a year's loan losses beyond the banks' "
+                "capital with {} confidence (VaR). In the worst {} of years, those losses average {} (ES).",
+                amount(var, unit),
+                f"{var / year.lenders.loans.sum():.2%}",
+                level,
+                worst,
+                es,
+            ),
+            on=on,
         )
     else:
         yield PublicText(
-            f"With {level} confidence no bank's loan losses exceed its capital within a year, so a deposit insurance "
-            f"fund of that confidence needs nothing (VaR). In the worst {worst} of years, losses beyond capital "
-            f"average {es} (ES)."
+            Own(
+                "With {} confidence no bank's loan losses exceed its capital within a year, so a deposit insurance "
+                "fund of that confidence needs nothing (VaR). In the worst {} of years, losses beyond capital average "
+                "{} (ES).",
+                level,
+                worst,
+                es,
+            ),
+            on=on,
         )
     yield PublicText(
-        f"If the loss rate persists for {sheets.span(given.years)} with no new capital, the fund needs "
-        f"{amount(float(prolonged.system.var.value), unit)}, and the ES is "
-        f"{amount(float(prolonged.system.es.value), unit)}."
+        Own(
+            "If the loss rate persists for {} with no new capital, the fund needs {}, and the ES is {}.",
+            sheets.span(given.years),
+            amount(float(prolonged.system.var.value), unit),
+            amount(float(prolonged.system.es.value), unit),
+        ),
+        on=later,
     )
     banks = year.banks.set_index("bank")
     if (added := banks["delta_covar"][banks["failure_probability"] >= _PLAUSIBLE]).gt(0).any():

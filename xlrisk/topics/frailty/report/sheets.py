@@ -8,7 +8,7 @@ from xlrisk.exercises.blocks import MOST_BARS, table_of
 from xlrisk.exercises.wording import percent
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public
+from xlrisk.report.public import Figure, Own, Public, Sum
 from xlrisk.topics.frailty.analysis.fitted import FittedPanel, LossRisk, spread_of
 
 _RARE = 0.00005  # a probability that would show as 0.00%
@@ -29,6 +29,11 @@ def _across_banks(frame: pd.DataFrame, header: str, shown: Format, title: str) -
     return table_of(spread_of(frame), columns | {"banks": Column("Banks", Format.COUNT)}, title)
 
 
+def behind(risk: LossRisk) -> list[Sum]:
+    """The fund is judged by what each bank is expected to cost it, and by the banks' loans."""
+    return [Sum.by_bank(risk.banks["bank"], each) for each in (risk.lenders.expected_loss, risk.lenders.loans)]
+
+
 def failures(risk: LossRisk, level: float) -> list[Block]:
     banks, system = risk.banks.assign(loans=risk.lenders.loans), risk.system
     banks["shown"] = [chance(each) if 0 < each < _RARE else each for each in banks["failure_probability"]]
@@ -46,8 +51,12 @@ def failures(risk: LossRisk, level: float) -> list[Block]:
     rows = [
         Row([name, float(each.value), float(each.std_error)]) for name, each in (("VaR", system.var), ("ES", system.es))
     ]
-    amounts = [Column(f"At {percent(level)}"), Column("Amount", Format.AMOUNT), Column("Standard error", Format.AMOUNT)]
-    whole = Table(amounts, rows, "The system", public=Public(len(banks)))
+    amounts = [
+        Column(f"At {percent(level)}"),
+        Column("Amount", Format.AMOUNT),
+        Column(Own("Standard error"), Format.AMOUNT),
+    ]
+    whole = Table(amounts, rows, "The system", public=Public(len(banks), behind(risk)))
     blocks: list[Block] = [whole, table_of(banks, columns, "Each bank", notes)]
     able = banks.dropna(subset="covar")
     if able.empty:
@@ -75,12 +84,12 @@ def model(fitted: FittedPanel) -> list[Block]:
         "rho measures how far a bank's loss rate strays from its forecast, and delta is the share of that which is "
         "common to all banks. The p-value of delta is from a likelihood-ratio test.",
     ]
-    columns = [Column("Term"), *(Column(name, shown) for name in ("Estimate", "Standard error", "p-value"))]
+    columns = [Column("Term"), *(Column(name, shown) for name in ("Estimate", Own("Standard error"), "p-value"))]
     own = fitted.own_parameters()
     banks: Block = Paragraph("No bank has enough years for parameters of its own.", "note")
     if not own.empty:
         banks = _across_banks(own, "Term", shown, "Banks' own parameters")
-    return [Table(columns, rows, "The system", notes, Public(int(used.any(axis=1).sum()))), banks]
+    return [Table(columns, rows, "The system", notes, Public(int(used.any(axis=1).sum()), on=())), banks]
 
 
 def parameters(fitted: FittedPanel) -> list[Block]:
@@ -92,7 +101,10 @@ def parameters(fitted: FittedPanel) -> list[Block]:
         "expected_loss_rate": Column("Expected loss rate", Format.FINE_PERCENT),
     }
     for name in ("rho", "delta"):
-        columns |= {name: Column("Estimate", shown, name), f"{name}_std_error": Column("Standard error", shown, name)}
+        columns |= {
+            name: Column("Estimate", shown, name),
+            f"{name}_std_error": Column(Own("Standard error"), shown, name),
+        }
     for at, term in enumerate(fit.estimate(fit.system).labels):
         banks[f"term {at}"] = [(each or fit.system).coefficients[at] for each in fit.own]
         columns[f"term {at}"] = Column(term, shown, "Coefficients")
@@ -109,13 +121,17 @@ def by_year(fitted: FittedPanel) -> list[Block]:
         "fitted": Column("Fitted", Format.FINE_PERCENT, "Mean loss rate"),
         "realised": Column("Realised", Format.FINE_PERCENT, "Mean loss rate"),
         "factor": Column("Estimate", Format.FINE_DECIMAL, "Systemic factor"),
-        "std_error": Column("Standard error", Format.FINE_DECIMAL, "Systemic factor"),
+        "std_error": Column(Own("Standard error"), Format.FINE_DECIMAL, "Systemic factor"),
     }
     note = "Fitted rates use the system's parameters and the year before. The factor is negative in a bad year."
-    years = fitted.fit.by_period()
-    table = replace(table_of(years, columns, notes=[note]), public=Public(years["banks"].tolist()))
+    fit, rows = fitted.fit, []
+    for period, count, *values in fit.by_period()[list(columns)].itertuples(index=False):
+        at = list(fit.periods).index(period)
+        rates = Sum(fit.banks, fit.sample.rates[:, at], members=fit.sample.used[:, at])
+        rows.append(Row([period, count, *(Figure(value, rates) for value in values)]))
+    table = Table(list(columns.values()), rows, "", [note], Public(len(fit.banks)))
     return [
         Chart("Fitted and realised loss rates", "Mean of the banks", "line", table, [2, 3]),
-        Chart("The systemic factor", "Standard deviations; negative is bad", "line", table, [4]),
+        Chart("The systemic factor", Own("Standard deviations; negative is bad"), "line", table, [4]),
         table,
     ]

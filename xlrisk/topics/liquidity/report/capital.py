@@ -1,5 +1,7 @@
 """What selling bonds to meet a run costs in capital."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from xlrisk.exercises.blocks import table_of
@@ -7,8 +9,8 @@ from xlrisk.exercises.wording import amount, counted, percent
 from xlrisk.models.arrays import SYSTEM
 from xlrisk.report.content import Block, Column, Row, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, PublicText, are_few
-from xlrisk.topics.liquidity.report.parts import Figures, Writing, bank_table, scenario_name
+from xlrisk.report.public import REPORTED, Figure, Own, Public, PublicText
+from xlrisk.topics.liquidity.report.parts import Figures, Writing, bank_table, scenario_name, sum_of
 
 _CAUSES = {"sale_loss": "Sold below book", "price_loss": "Fall in prices", "loan_loss": "On loans"}
 _METHOD = (
@@ -32,11 +34,19 @@ def _minimum(writing: Writing) -> str:
     return percent(usual) if (writing.results.minimums == usual).all() else "the required level"
 
 
-def _is_telling(writing: Writing, scenario: str) -> bool:
-    """Whether the system's loss, or its fall in prices, is the doing of one or two banks."""
+def _figures(writing: Writing, scenario: str, causes: list[str]) -> list[Figure]:
+    """The system's loss by cause, and its CAR before and after. A fall in prices is the doing of those who sell."""
     frame, sales = writing.results.capital[scenario], writing.results.sales
-    columns = [frame[cause] for cause in _CAUSES if cause in frame] + ([sales[scenario].banks["sold"]] if sales else [])
-    return any(are_few(int((column[:-1] > 0).sum())) for column in columns)
+    banks, system = frame[:-1], frame.iloc[-1]
+    sold = [sum_of(sales[scenario].banks["sold"][:-1])] if sales else []
+    whole, rwa = banks[causes].sum(axis=1), sum_of(banks["rwa"], "rwa")
+    losses = [replace(sum_of(banks[cause], cause), whole=whole.to_numpy(float)) for cause in causes]
+    before = replace(sum_of(banks["capital"] + whole, "capital"), stage=REPORTED)
+    return [
+        *(Figure(system[cause], loss, *sold) for cause, loss in zip(causes, losses, strict=True)),
+        Figure(system["car_before"], before, rwa),
+        Figure(system["car"], sum_of(banks["capital"], "capital"), rwa, sum_of(whole), *sold),
+    ]
 
 
 def _system(writing: Writing, causes: list[str]) -> Table:
@@ -44,20 +54,12 @@ def _system(writing: Writing, causes: list[str]) -> Table:
     columns = [Column("Scenario"), *(Column(_CAUSES[cause], Format.AMOUNT, "Loss") for cause in causes)]
     columns += [Column(header, Format.FINE_PERCENT, "CAR") for header in ("Before", "After")]
     columns.append(Column(f"Banks below {_minimum(writing)}", Format.COUNT))
-    telling = [*range(1, len(causes) + 1), len(causes) + 2]
     rows = [
-        Row(
-            [
-                scenario_name(name),
-                *frame[[*causes, "car_before", "car"]].iloc[-1],
-                int(_below(writing, frame)[:-1].sum()),
-            ],
-            private=telling if _is_telling(writing, name) else (),
-        )
+        Row([scenario_name(name), *_figures(writing, name, causes), int(_below(writing, frame)[:-1].sum())])
         for name, frame in frames.items()
     ]
-    note = "CAR: the capital adequacy ratio, from capital as reported."
-    return Table(columns, rows, "System", [note], Public([len(frame) - 1 for frame in frames.values()]))
+    note = Own("CAR: the capital adequacy ratio, from capital as reported.")
+    return Table(columns, rows, "System", [note], Public(min(map(len, frames.values())) - 1))
 
 
 def _banks(writing: Writing, scenario: str, causes: list[str]) -> Table:
@@ -92,12 +94,13 @@ def add(writing: Writing) -> None:
             "loan_loss" in causes
         )
         end = f"leaves {counted(below, 'bank')} with a CAR below {_minimum(writing)}."
-        cost = (
-            f"costs {amount(loss, results.assumptions.unit)} of capital, takes the system's CAR from "
-            f"{frame['car_before'][SYSTEM]:.1%} to {frame['car'][SYSTEM]:.1%}, and"
+        cost = Own(
+            " costs {} of capital, takes the system's CAR from {} to {}, and",
+            amount(loss, results.assumptions.unit),
+            *(f"{frame[name][SYSTEM]:.1%}" for name in ("car_before", "car")),
         )
-        text = f"{start} {cost} {end}" if loss else "No bank loses capital by selling bonds."
-        writing.findings.append(PublicText(text, f"{start} {end}" if _is_telling(writing, worst) else None))
+        text = start + PublicText(cost, on=_figures(writing, worst, causes)[-2:]) + f" {end}"
+        writing.findings.append(PublicText(text if loss else Own("No bank loses capital by selling bonds.")))
         writing.method += [_METHOD] * bool(results.cash_flows)
     else:
         losses = {"Sold below book": {name: it.banks()["sale_loss"] for name, it in results.cash_flows.items()}}
@@ -107,4 +110,4 @@ def add(writing: Writing) -> None:
             blocks += [bank_table(columns, f"Loss: {cause.lower()}")] if columns else []
     writing.method += [_FIRE_SALES] * bool(results.sales)
     if blocks:
-        writing.add_sheet("Cost to capital", "Losses on bonds sold to meet a run", [*blocks, *_markets(writing)])
+        writing.add_sheet("Cost to capital", Own("Losses on bonds sold to meet a run"), [*blocks, *_markets(writing)])

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from xlrisk.exercises.wording import counted, percent
-from xlrisk.models.arrays import SYSTEM, ratio
-from xlrisk.report.content import Block, Chart, Column, Row, Table
+from xlrisk.models.arrays import ratio
+from xlrisk.report.content import Block, Chart, Column, Row, Table, Value
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, are_few
+from xlrisk.report.public import Figure, Public
 from xlrisk.topics.liquidity.analysis.cash_flow import CashFlow
-from xlrisk.topics.liquidity.analysis.totals import summed
 from xlrisk.topics.liquidity.inputs.factors import BASE
 from xlrisk.topics.liquidity.report.parts import (
     Figures,
@@ -18,10 +17,13 @@ from xlrisk.topics.liquidity.report.parts import (
     Writing,
     bank_table,
     by_scenario,
+    needed,
     needs_table,
     scenario_name,
+    sum_of,
 )
 
+_TEST = "cash flow"
 _METHOD = (
     "Cash-flow test: the factors say how much of each amount that falls due is paid out or received, and how much of "
     "each sight deposit and undrawn line goes each business day. A bank is short when its cumulative net outflow, at "
@@ -30,23 +32,21 @@ _METHOD = (
 )
 
 
-def _need(writing: Writing, scenario: str, test: CashFlow) -> Need:
-    totals = summed(test.amounts, writing.results.groups)
-    cover = totals.assign(cover=ratio(totals["liquid_assets"], totals["net_outflow"]))["cover"]
-    return Need(scenario_name(scenario), cover, test.amounts["shortfall"])
+def _need(scenario: str, test: CashFlow) -> Need:
+    held, required, shortfalls = (test.amounts[name] for name in ("liquid_assets", "net_outflow", "shortfall"))
+    return Need(scenario_name(scenario), _TEST, held, required, shortfalls)
 
 
 def _by_bucket(tests: dict[str, CashFlow]) -> Table:
-    ladder, count = tests[BASE].ladder, len(tests)
+    ladder = tests[BASE].ladder
     groups = (("Balance", Format.AMOUNT), ("Banks short", Format.COUNT), ("Needed", Format.AMOUNT))
     columns = [Column(scenario_name(name), shown, group) for group, shown in groups for name in tests]
-    values = [test.balances.sum(axis=0) for test in tests.values()]
-    values += [(test.shortfalls > 0).sum(axis=0) for test in tests.values()]
-    values += [test.shortfalls.sum(axis=0) for test in tests.values()]
-    rows = [
-        Row([bucket, *own], private=[1 + at + count for at in range(count, 2 * count) if are_few(own[at])])
-        for bucket, own in zip(ladder.buckets, np.column_stack(values).tolist(), strict=True)
-    ]
+    frames, rows = [(test.across(test.balances)[:-1], test.across(test.shortfalls)[:-1]) for test in tests.values()], []
+    for bucket in ladder.buckets:
+        cases = [(balances[bucket], shortfalls[bucket]) for balances, shortfalls in frames]
+        values: list[Value] = [Figure(balance.sum(), sum_of(balance, f"{_TEST} balance")) for balance, _ in cases]
+        values += [int((shortfall > 0).sum()) for _, shortfall in cases]
+        rows.append(Row([bucket, *values, *(needed(shortfall, balance, _TEST) for balance, shortfall in cases)]))
     note = "At each bucket's end. Balance: all banks' liquid assets, after haircuts, less their net outflows so far."
     return Table([Column("Bucket"), *columns], rows, "System by bucket", [note], Public(len(ladder.banks)))
 
@@ -62,7 +62,7 @@ def add(writing: Writing) -> None:
     if not (tests := writing.results.cash_flows):
         return
     ladder, frames = tests[BASE].ladder, {name: test.banks() for name, test in tests.items()}
-    days, needs = f"{ladder.ends[-1]:,g} days", [_need(writing, name, test) for name, test in tests.items()]
+    days, needs = f"{ladder.ends[-1]:,g} days", [_need(name, test) for name, test in tests.items()]
     writing.needs += [replace(need, label=f"Cash flow: {need.label}") for need in needs]
     writing.factors.append((tests[BASE].factors, np.flatnonzero(ladder.stocks.any(axis=0)).tolist()))
     meaning = "Liquid assets, after haircuts, over the largest cumulative net outflow."
@@ -100,7 +100,9 @@ def add_depositors(writing: Writing) -> None:
     if frame is None:
         return
     who = counted(given.depositor_count, "largest depositor")
-    need = Need("Largest depositors", frame["cover"][[SYSTEM]], frame["shortfall"][:-1])
+    withdrawn, shortfall = frame["withdrawn"][:-1], frame["shortfall"][:-1]
+    usable = given.available * (frame["liquid_assets"][:-1] + withdrawn - shortfall)
+    need = Need("Largest depositors", "depositors", usable, withdrawn, shortfall)
     writing.needs.append(need)
     writing.find(f"On losing each one's {who}, ", need, "be unable to pay")
     meaning = "Usable liquid assets over what the largest depositors hold."

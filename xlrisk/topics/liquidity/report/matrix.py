@@ -3,7 +3,7 @@
 from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText
 from xlrisk.topics.liquidity.analysis.results import Results
 
 
@@ -20,7 +20,7 @@ def matrix(results: Results, left_out: int) -> Matrix:
     if results.withdrawal is not None:
         scenarios.append(f"Withdrawal by each bank's {counted(given.depositor_count, 'largest depositor')}.")
     if results.capital:
-        hurdles.append(f"After sales of assets, a capital adequacy ratio of {percent(given.minimum_car)}.")
+        hurdles.append(Own("After sales of assets, a capital adequacy ratio of {}.", percent(given.minimum_car)))
     if results.rate_risk:
         scenarios.append("Interest rate risk: shocks to each currency's yield curve.")
         hurdles.append(f"An outlier loses more than {percent(given.outlier_share)} of Tier 1 in economic value.")

@@ -1,18 +1,19 @@
 """Pieces that the tests' sheets share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from xlrisk.errors import listing
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.wording import amount, counted
-from xlrisk.models.arrays import SYSTEM
+from xlrisk.models.arrays import SYSTEM, Flags, ratio, sums
 from xlrisk.report.content import Block, Column, Row, Sheet, Table, Value
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Measure, Question, by_name
-from xlrisk.report.public import Public, PublicText, are_few
+from xlrisk.report.public import Figure, Public, PublicText, Sum, private
 from xlrisk.topics.liquidity.analysis.results import Results
 from xlrisk.topics.liquidity.analysis.totals import members
 from xlrisk.topics.liquidity.inputs.factors import Factors
@@ -23,13 +24,44 @@ _FITS_A_PAGE = 45
 Figures = tuple[Column, pd.Series] | tuple[Column, pd.Series, pd.Series]
 
 
+def sum_of(amounts: pd.Series, of: str = "") -> Sum:
+    """`amounts` are by bank."""
+    return Sum.by_bank(amounts.index, amounts, of)
+
+
+def needed(shortfalls: pd.Series, surpluses: pd.Series, test: str) -> Figure:
+    """Beside the system's ratio or balance, what some banks lack gives what the others have to spare."""
+    sides = [sum_of(shortfalls, f"{test} needed"), sum_of(surpluses.clip(lower=0), f"{test} surplus")]
+    return Figure(shortfalls.sum(), *sides * bool(shortfalls.any()))
+
+
 @dataclass(frozen=True, eq=False)
 class Need:
-    """One test's ratio for the system and any groups, and each bank's shortfall."""
+    """By bank: what it has `held` and `required` in one case of a `test`, and its shortfall from the `minimum`.
+
+    A single currency has the `wholes` of those two amounts in all currencies.
+    """
 
     label: str
-    ratios: pd.Series
+    test: str
+    held: pd.Series
+    required: pd.Series
     shortfalls: pd.Series
+    minimum: float = 1.0
+    wholes: Sequence[pd.Series] = ()
+
+    def ratio(self, chosen: Flags | None = None) -> Figure:
+        terms = [sum_of(self.held, f"{self.test} held"), sum_of(self.required, f"{self.test} required")]
+        for at, whole in enumerate(self.wholes):
+            amounts = (self.held, self.required)[at].reindex(whole.index, fill_value=0.0)
+            terms.append(replace(sum_of(amounts), whole=whole.to_numpy(float)))
+        pool = [np.ones(len(self.held), dtype=bool) if chosen is None else chosen]
+        value = ratio(*(sums(each.amounts, pool) for each in terms[:2]))[0]
+        return Figure(value, *(each.among(chosen) for each in terms[:2]), *terms[2:])
+
+    @property
+    def total(self) -> Figure:
+        return needed(self.shortfalls, self.held - self.minimum * self.required, self.test)
 
     @property
     def short(self) -> list[str]:
@@ -66,13 +98,10 @@ class Writing:
 
     def find(self, start: str, need: Need, failing: str) -> None:
         """A finding that goes on to say which banks are `failing`, and what they need."""
-        short, total = need.short, self.amount(need.shortfalls.sum())
-        count = f"{start}{len(short):,} of {counted(len(need.shortfalls), 'bank')} would {failing}"
-        if not short:
-            self.findings.append(PublicText(f"{start}no bank would {failing}."))
-        else:
-            public = f"{count}." if are_few(len(short)) else f"{count}, and need {total}."
-            self.findings.append(PublicText(f"{count} ({listing(short, 3)}), and need {total}.", public))
+        short, total = need.short, need.total
+        count = f"{len(short):,} of {counted(len(need.shortfalls), 'bank')}" if short else "no bank"
+        names, cost = private(f" ({listing(short, 3)})"), PublicText(f", and need {self.amount(total)}", on=[total])
+        self.findings.append(PublicText(start + f"{count} would {failing}" + (names + cost) * bool(short) + "."))
 
 
 def scenario_name(scenario: str) -> str:
@@ -93,22 +122,21 @@ def bank_table(columns: Sequence[Figures], title: str = "", notes: Sequence[str]
 def needs_table(
     writing: Writing, needs: Sequence[Need], title: str, first: str, notes: Sequence[str], by_group: bool = False
 ) -> Table:
-    """What one or two banks need is theirs, and is not published."""
     gdp, groups = writing.results.gdp, writing.results.groups if by_group else {}
-    sizes = {name: int(it.sum()) for name, it in members(needs[0].shortfalls.index, groups).items() if name != SYSTEM}
+    pools = {name: it for name, it in members(needs[0].held.index, groups).items() if name != SYSTEM}
     columns = [Column(first), Column(SYSTEM, Format.PERCENT, "Ratio")]
-    columns += [Column(name, Format.PERCENT, "Ratio", peers=name) for name in sizes]
+    columns += [Column(name, Format.PERCENT, "Ratio", peers=name) for name in pools]
     columns += [Column(header, Format.COUNT, "Banks") for header in ("Tested", "Short")]
-    amounts = range(len(columns), len(columns) + 1 + bool(gdp))
-    columns += [Column("Amount", Format.AMOUNT, "Needed"), Column("Of GDP", Format.FINE_PERCENT, "Needed")][
-        : len(amounts)
+    columns += [
+        Column("Amount", Format.AMOUNT, "Needed"),
+        *[Column("Of GDP", Format.FINE_PERCENT, "Needed")] * bool(gdp),
     ]
     rows = []
     for need in needs:
-        total, short = float(need.shortfalls.sum()), len(need.short)
-        values = [need.label, *need.ratios[[SYSTEM, *sizes]], len(need.shortfalls), short, total]
-        rows.append(Row([*values, *([total / gdp] if gdp else [])], private=amounts if are_few(short) else ()))
-    return Table(columns, rows, title, notes, Public([len(need.shortfalls) for need in needs], sizes))
+        total, ratios = need.total, map(need.ratio, [None, *pools.values()])
+        values: list[Value] = [need.label, *ratios, len(need.shortfalls), len(need.short), total]
+        rows.append(Row([*values, *([total.as_value(total / gdp)] if gdp else [])]))
+    return Table(columns, rows, title, notes, Public(max(len(need.shortfalls) for need in needs)))
 
 
 def factors_used(writing: Writing) -> list[Sheet]:

@@ -1,13 +1,14 @@
 """The sheets of the LCR and the NSFR."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from xlrisk.exercises.wording import percent
-from xlrisk.models.arrays import SYSTEM
 from xlrisk.report.content import Block, Chart, Column
 from xlrisk.report.formats import Format
+from xlrisk.report.public import PublicText
 from xlrisk.topics.liquidity.analysis.ratios import Ratios
 from xlrisk.topics.liquidity.inputs.factors import BASE
 from xlrisk.topics.liquidity.report.parts import (
@@ -42,6 +43,12 @@ _DETAILS = {
 }
 
 
+def _need(found: Ratios, label: str, frame: pd.DataFrame, wholes: Sequence[pd.Series] = ()) -> Need:
+    """`frame` has a row for each bank."""
+    held, required, shortfalls = (frame[name] for name in (*found.columns[:2], "shortfall"))
+    return Need(label, found.factors.standard.name, held, required, shortfalls, found.minimum, wholes)
+
+
 def _details(found: Ratios) -> list[Block]:
     base, reverse = found.banks(), found.reverse()
     parts: list[Figures] = [
@@ -67,11 +74,15 @@ def _currencies(writing: Writing, found: Ratios) -> list[Block]:
     name, column = found.factors.standard.name, found.columns[2]
     frames = {scenario: found.by_currency(scenario) for scenario in found.factors.scenarios}
     needs, banks, columns = [], found.banks().index, list[Figures]()
+    wholes = {
+        scenario: [pd.concat([it[term][:-1] for it in each.values()], axis=1).sum(axis=1) for term in found.columns[:2]]
+        for scenario, each in frames.items()
+    }
     for currency in found.currencies:
         own = {scenario: each[currency] for scenario, each in frames.items()}
         holders = found.holders(currency)
         needs += [
-            Need(f"{currency}: {scenario_name(key)}", it[column], it["shortfall"][holders]) for key, it in own.items()
+            _need(found, f"{currency}: {scenario_name(key)}", it.loc[holders], wholes[key]) for key, it in own.items()
         ]
         own = {scenario: frame.reindex(banks) for scenario, frame in own.items()}
         columns.append((Column("Share", Format.PERCENT, currency), own[BASE]["share"]))
@@ -89,13 +100,10 @@ def _currencies(writing: Writing, found: Ratios) -> list[Block]:
 
 
 def add(writing: Writing, found: Ratios) -> None:
-    name, column, groups = found.factors.standard.name, found.columns[2], writing.results.groups
+    name, column = found.factors.standard.name, found.columns[2]
     sheet, in_full, meaning = _WORDS[name]
     frames: dict[str, pd.DataFrame] = {scenario: found.banks(scenario) for scenario in found.factors.scenarios}
-    needs = [
-        Need(scenario_name(scenario), found.groups(scenario, groups)[column], frame["shortfall"][:-1])
-        for scenario, frame in frames.items()
-    ]
+    needs = [_need(found, scenario_name(scenario), frame[:-1]) for scenario, frame in frames.items()]
     writing.needs += [replace(need, label=f"{name}: {need.label}") for need in needs]
     writing.factors.append((found.factors, sorted(set(found.positions["item"]))))
     writing.rank(name, meaning, frames[BASE][column])
@@ -103,11 +111,13 @@ def add(writing: Writing, found: Ratios) -> None:
 
     below = f"be below {percent(found.minimum)}"
     for need in dict.fromkeys([needs[0], max(needs, key=lambda need: need.shortfalls.sum())]):
-        level = "has no value" if pd.isna(value := need.ratios[SYSTEM]) else f"is {value:.0%}"
+        level = "has no value" if pd.isna(value := need.ratio()) else f"is {value:.0%}"
         if need is needs[0]:
-            writing.find(f"The system's {in_full} ({name}) {level}; at the base factors ", need, below)
+            start = PublicText(f"The system's {in_full} ({name}) {level};", on=[value], otherwise=f"For the {name},")
+            writing.find(start + " at the base factors ", need, below)
         else:
-            writing.find(f'In the worst scenario, "{need.label}", the {name} {level}; ', need, below)
+            said = PublicText(f"the {name} {level}; ", on=[value], otherwise=f"on the {name}, ")
+            writing.find(f'In the worst scenario, "{need.label}", ' + said, need, below)
 
     notes = [meaning] + [f"To add scenarios, give {found.factors.source} columns such as stress_retail."] * (
         len(frames) == 1

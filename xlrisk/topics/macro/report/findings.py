@@ -5,7 +5,8 @@ from collections.abc import Callable
 from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.sensitivity import Position
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText, joined
+from xlrisk.topics.banks import report as parts
 from xlrisk.topics.macro.analysis.chain import MacroResults
 from xlrisk.topics.macro.analysis.losses import flattered
 
@@ -14,9 +15,10 @@ def findings(results: MacroResults, car: Callable[[Position], str]) -> list[str]
     """One paragraph, so that the doubts stay next to the figures. `car` words a system's ratio."""
     chain, stress = results.macro, results.macro.stress
     if chain.explosive:
-        text = (
-            f"The satellite model of {listing(chain.explosive)} is explosive, so no capital figure rests on it. Set "
-            "satellite_method to auto, or change the model."
+        text: str = Own(
+            "The satellite model of {} is explosive, so no capital figure rests on it. Set satellite_method to auto, "
+            "or change the model.",
+            listing(chain.explosive),
         )
         return [PublicText(text)]
     if stress is None or len(stress.scenarios) == 1:
@@ -36,4 +38,9 @@ def findings(results: MacroResults, car: Callable[[Position], str]) -> list[str]
         f"{count}; "
         f"with expected losses alone, the CAR would be {limits}."
     )
-    return [PublicText(" ".join([text, *chain.doubts, *flattered(stress)]))]
+    quoted = [
+        stress.baseline_at_var,
+        *(path for _, each in adverse for path in (each.positions, each.at_expected_loss)),
+    ]
+    figures = [parts.pooled_ratio(results, path[-1]) for path in quoted]
+    return [PublicText(joined([text, *chain.doubts, *flattered(stress)]), on=figures)]

@@ -10,7 +10,7 @@ from xlrisk.models.panel import CONSTANT, METHODS, Term
 from xlrisk.models.panel.backtest import AUTO, HORIZON, NO_CHANGE
 from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import Own, Public, PublicText
 from xlrisk.tables.periods import FREQUENCIES
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.macro.analysis.chain import SATELLITES, MacroResults
@@ -79,7 +79,7 @@ def _estimated_table(results: MacroResults, models: Satellites, specification: S
         notes.append(PublicText(f"Auto: {choice}.{logit}"))
     banks = min((int(each.estimate.statistics["units"].value) for each in attempts if each.estimate), default=0)
     title = f"Dependent variable: {specification.dependent}"
-    return Table([Column("Term"), *columns], rows, title, notes, Public(banks))
+    return Table([Column("Term"), *columns], rows, title, notes, Public(banks, on=()))
 
 
 def satellites(results: MacroResults) -> Sheet:
@@ -98,7 +98,7 @@ def satellites(results: MacroResults) -> Sheet:
         blocks.append(Paragraph(PublicText(note), "note"))
     return Sheet(
         "Satellite models",
-        "Macro determinants of credit risk",
+        Own("Macro determinants of credit risk"),
         parts.scope(results),
         blocks,
         one_page=parts.is_short(blocks),
@@ -125,7 +125,7 @@ def _record(results: MacroResults, models: Satellites, specification: Specificat
     columns += [Column("Median over that of no change", Format.CORRELATION), Column("Projections", Format.COUNT)]
     banks = int(np.isfinite(models.history.panel.values(name)).any(axis=1).sum())
     notes = [f"In bold: the method used, {ESTIMATORS[used]}."]
-    return [Table(columns, rows, f"Dependent variable: {name}", notes, Public(banks))]
+    return [Table(columns, rows, f"Dependent variable: {name}", notes, Public(banks, on=()))]
 
 
 def backtest(results: MacroResults) -> Sheet:

@@ -6,8 +6,10 @@ from xlrisk.exercises.wording import percent
 from xlrisk.models.market import History, index_column
 from xlrisk.report.content import Block, Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Own
 from xlrisk.topics.market.analysis.results import MONTHLY, Results
-from xlrisk.topics.market.report.parts import HistorySheet, Timeline, picked, public, with_system
+from xlrisk.topics.market.report.behind import Behind
+from xlrisk.topics.market.report.parts import HistorySheet, Timeline, picked, with_system
 
 
 def _indices(results: Results, history: History) -> list[Block]:
@@ -17,13 +19,15 @@ def _indices(results: Results, history: History) -> list[Block]:
         "sin": "SIN: more than a share of banks fail",
     }
 
+    weights = {"siv": "assets", "sin": ""}
+
     def columns(index: str, suffix: str = "") -> pd.DataFrame:
         return picked(
             history, **{index_column(index, each) + suffix: f"Over {percent(each)}" for each in results.shares}
         )
 
     for index, subject in subjects.items():
-        line.add(index.upper(), columns(index), Format.FINE_PERCENT, subject, "Probability")
+        line.add(index.upper(), columns(index), Format.FINE_PERCENT, subject, "Probability", on=weights[index])
     in_groups = history.by_date("group", index_column("siv", results.main_share))
     line.add(
         f"SIV over {main}, within each group",
@@ -31,17 +35,23 @@ def _indices(results: Results, history: History) -> list[Block]:
         Format.FINE_PERCENT,
         f"SIV over {main}, with each group as a system of its own",
         "Probability",
+        on="assets",
     )
     for index in subjects:
-        line.add(f"Standard error of {index.upper()}", columns(index, "_std_error"), Format.FINE_PERCENT)
+        line.add(
+            Own("Standard error of {}", index.upper()),
+            columns(index, "_std_error"),
+            Format.FINE_PERCENT,
+            on=weights[index],
+        )
     errors = history.by_date("group", index_column("siv", results.main_share) + "_std_error")
-    line.add("Standard error within each group", errors, Format.FINE_PERCENT)
+    line.add(Own("Standard error within each group"), errors, Format.FINE_PERCENT, on="assets")
     line.add("", picked(history, banks="Banks"), Format.COUNT)
     return line.blocks(
         f"A bank fails if the market value of its assets is below its debt {12 * results.assumptions.horizon:.3g} "
         "months ahead. The indices allow for no rescue, so compare them over time and between groups rather than read "
         "them as forecasts. The figures are below the charts.",
-        public=public(results, history),
+        behind=Behind(results, history),
     )
 
 
@@ -53,6 +63,7 @@ def _shortfall(results: Results, history: History) -> list[Block]:
         Format.AMOUNT,
         "The deposit insurer's expected shortfall",
         "Amount",
+        on="shortfall",
     )
     volatility = with_system(history, "volatility_contribution", picked(history, volatility="System"))
     line.add(
@@ -61,6 +72,7 @@ def _shortfall(results: Results, history: History) -> list[Block]:
         Format.AMOUNT,
         "The shortfall's volatility, and each group's part of it",
         "Amount a year",
+        on="volatility_contribution",
     )
     line.add(
         "Volatility, in % of the system's shortfall",
@@ -68,11 +80,12 @@ def _shortfall(results: Results, history: History) -> list[Block]:
         Format.PERCENT,
         "The same in percent of the shortfall",
         "A year",
+        on="volatility_contribution shortfall",
     )
     return line.blocks(
         "The expected shortfall is the value of insuring all debt: a put on each bank's assets. The groups' parts add "
         "up to the system. The figures are below the charts.",
-        public=public(results, history),
+        behind=Behind(results, history),
     )
 
 
@@ -83,10 +96,10 @@ def _latest(history: History) -> Table:
         "assets": Column("Assets at market value", Format.AMOUNT),
         "debt": Column("Debt", Format.AMOUNT),
         "asset_vol": Column("Fitted", Format.FINE_PERCENT, "Asset volatility"),
-        "asset_vol_error": Column("Standard error", Format.FINE_PERCENT, "Asset volatility"),
+        "asset_vol_error": Column(Own("Standard error"), Format.FINE_PERCENT, "Asset volatility"),
         "ewma_vol": Column("Recent (EWMA)", Format.FINE_PERCENT, "Asset volatility"),
         "asset_drift": Column("Fitted", Format.FINE_PERCENT, "Drift"),
-        "asset_drift_error": Column("Standard error", Format.FINE_PERCENT, "Drift"),
+        "asset_drift_error": Column(Own("Standard error"), Format.FINE_PERCENT, "Drift"),
         "distance_to_default": Column("Distance to default", Format.DECIMAL),
         "shortfall": Column("Expected shortfall", Format.AMOUNT),
         "volatility_contribution": Column("Part of its volatility", Format.AMOUNT),

@@ -11,9 +11,10 @@ from xlrisk.exercises.wording import counted
 from xlrisk.models.market import OLDEST_BOOKS, History, latest
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import PublicText
 from xlrisk.tables.dates import to_serial
 from xlrisk.topics.market.analysis.results import Results
+from xlrisk.topics.market.report.behind import Behind
 
 BASIS_POINTS = 1e4
 
@@ -29,16 +30,6 @@ def scope(results: Results, history: History | None = None, period: str = "") ->
     parts = [counted(len({bank for each in histories for bank in each.banks["bank"]}), "bank")]
     parts += [span(history, period)] if history else []
     return " · ".join([*parts, f"amounts in {results.assumptions.unit or 'the unit of the input'}"])
-
-
-def public(results: Results, history: History) -> Public:
-    """The mark of a timeline that has the system and its groups only."""
-    dates, rows = history.system["date"], history.banks
-
-    def sizes(banks: Sequence[str]) -> list[int]:
-        return rows["date"][rows["bank"].isin(banks)].value_counts().reindex(dates, fill_value=0).tolist()
-
-    return Public(sizes(results.tables.banks), {name: sizes(banks) for name, banks in results.tables.groups.items()})
 
 
 def as_booked(results: Results, figures: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
@@ -86,23 +77,37 @@ class Timeline:
         self._groups = set(history.groups.get("group", ()))
         self._columns = [Column("Date", Format.DATE)]
         self._values: list[list[float]] = []
+        self._on: list[str] = []
         self._panels: list[_Panel] = []
 
-    def add(self, group: str, series: pd.DataFrame, shown: Format, chart: str = "", axis: str = "") -> None:
-        """`series` is indexed by date. Its empty columns are left out, and the others are drawn if `chart` is given."""
+    def add(
+        self, group: str, series: pd.DataFrame, shown: Format, chart: str = "", axis: str = "", on: str = ""
+    ) -> None:
+        """`series` is indexed by date. Its empty columns are left out, and the others are drawn if `chart` is given.
+
+        `on` is what they rest on, as in `Behind`.
+        """
         first = len(self._columns)
         for name, values in series.reindex(self._dates).dropna(axis=1, how="all").items():
             self._columns.append(Column(str(name), shown, group, str(name) if name in self._groups else ""))
             self._values.append(values.tolist())
+            self._on.append(on)
         if chart and len(self._columns) > first:
             self._panels.append(_Panel(chart, axis, range(first, len(self._columns))))
 
-    def blocks(self, *notes: str, public: Public | None = None) -> list[Block]:
+    def blocks(self, *notes: str, behind: Behind | None = None) -> list[Block]:
+        """With what is `behind` them they may be published."""
+        values = [
+            [behind.figure(value, on, day, column.peers) for value, day in zip(own, self._dates, strict=True)]
+            if behind and column.format is not Format.COUNT
+            else own
+            for column, on, own in zip(self._columns[1:], self._on, self._values, strict=True)
+        ]
         serials = [to_serial(date.fromisoformat(day)) for day in self._dates]
-        rows = [Row(values) for values in zip(serials, *self._values, strict=True)]
-        table = Table(self._columns, rows, public=public)
+        rows = [Row(each) for each in zip(serials, *values, strict=True)]
+        table = Table(self._columns, rows, public=behind.public if behind else None)
         charts = [Chart(panel.title, panel.axis, "line", table, panel.columns) for panel in self._panels]
-        return [*(Paragraph(PublicText(note) if public else note, "note") for note in notes), *charts, table]
+        return [*(Paragraph(PublicText(note) if behind else note, "note") for note in notes), *charts, table]
 
 
 def picked(history: History, **headers: str) -> pd.DataFrame:

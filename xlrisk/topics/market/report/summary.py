@@ -11,9 +11,10 @@ from xlrisk.exercises.wording import amount, percent
 from xlrisk.models.market import History, index_column
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import Figure, Own, Public, PublicText
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.report import notes, parts
+from xlrisk.topics.market.report.behind import Behind
 
 _MOST_PERIODS = 24
 
@@ -35,8 +36,13 @@ def _leaders(history: History, column: str) -> str:
     return f" The largest shares now are those of {named}." if len(largest) > 1 else ""
 
 
-def _with_leaders(text: str, history: History, column: str) -> PublicText:
-    return PublicText(text + _leaders(history, column), text)
+def _with_leaders(text: str, history: History, column: str, on: Sequence[Figure]) -> PublicText:
+    return PublicText(text + _leaders(history, column), text, on)
+
+
+def _quoted(results: Results, history: History, on: str, *rows: pd.Series) -> list[Figure]:
+    behind = Behind(results, history)
+    return [behind.figure(0.0, on, row["date"]) for row in rows]
 
 
 def findings(results: Results) -> list[str]:
@@ -55,6 +61,7 @@ def findings(results: Results) -> list[str]:
                 f"cost {now}. This distress insurance premium peaked at {highest}.",
                 results.weekly,
                 "contribution_share",
+                _quoted(results, results.weekly, "contribution", last, peak),
             )
         )
     if results.monthly:
@@ -63,10 +70,20 @@ def findings(results: Results) -> list[str]:
         last, peak = system.iloc[-1], _peak(system, siv)
         found.append(
             PublicText(
-                f"On {last['date']}, share prices implied a probability of {_chance(last[siv])} that banks with more "
-                f"than {percent(share)} of assets would be insolvent {12 * given.horizon:.3g} months later (SIV), "
-                f"and of {_chance(last[sin])} that more than {percent(share)} of banks would be (SIN). SIV first "
-                f"reached its peak of {_chance(peak[siv])} on {peak['date']}."
+                Own(
+                    "On {}, share prices implied a probability of {} that banks with more than {} of assets would be "
+                    "insolvent {} months later (SIV), and of {} that more than {} of banks would be (SIN). SIV first "
+                    "reached its peak of {} on {}.",
+                    last["date"],
+                    _chance(last[siv]),
+                    percent(share),
+                    f"{12 * given.horizon:.3g}",
+                    _chance(last[sin]),
+                    percent(share),
+                    _chance(peak[siv]),
+                    peak["date"],
+                ),
+                on=_quoted(results, results.monthly, "assets", last, peak),
             )
         )
         peak = _peak(system, "shortfall")
@@ -76,6 +93,7 @@ def findings(results: Results) -> list[str]:
                 f"peak of {amount(peak['shortfall'], given.unit)} on {peak['date']}.",
                 results.monthly,
                 "shortfall_share",
+                _quoted(results, results.monthly, "shortfall", last, peak),
             )
         )
     if results.tails and "srisk" in results.tails.banks and (last_rows := results.tails.latest)["srisk"].count():
@@ -92,20 +110,29 @@ def findings(results: Results) -> list[str]:
 class _Measure:
     column: Column
     values: pd.Series
+    behind: Behind
+    on: str
+
+    def mean(self, chosen: pd.Series) -> Figure:
+        """Of some of its `values`."""
+        return self.behind.mean(float(chosen.mean()), self.on, chosen.dropna().index)
 
 
 def _measures(results: Results) -> list[_Measure]:
     found = []
     if results.weekly:
-        system = results.weekly.system.set_index("date")
-        found.append(_Measure(Column("In bp", Format.DECIMAL, "Premium"), parts.BASIS_POINTS * system["dip_share"]))
-        found.append(_Measure(Column("Amount", Format.AMOUNT, "Premium"), system["dip"]))
+        system, parts_of = results.weekly.system.set_index("date"), (Behind(results, results.weekly), "contribution")
+        found.append(
+            _Measure(Column("In bp", Format.DECIMAL, "Premium"), parts.BASIS_POINTS * system["dip_share"], *parts_of)
+        )
+        found.append(_Measure(Column("Amount", Format.AMOUNT, "Premium"), system["dip"], *parts_of))
     if results.monthly:
         system, share = results.monthly.system.set_index("date"), results.main_share
-        for index in ("siv", "sin"):
+        behind = Behind(results, results.monthly)
+        for index, on in (("siv", "assets"), ("sin", "")):
             column = Column(index.upper(), Format.PERCENT, f"Failure of over {percent(share)}")
-            found.append(_Measure(column, system[index_column(index, share)]))
-        found.append(_Measure(Column("Expected shortfall", Format.AMOUNT), system["shortfall"]))
+            found.append(_Measure(column, system[index_column(index, share)], behind, on))
+        found.append(_Measure(Column("Expected shortfall", Format.AMOUNT), system["shortfall"], behind, "shortfall"))
     return found
 
 
@@ -113,23 +140,25 @@ def _by_period(measures: Sequence[_Measure]) -> Table:
     values = pd.concat([measure.values for measure in measures], axis=1).sort_index()
     dates = pd.DatetimeIndex(values.index)
     name, code = ("Quarter", "Q") if dates.to_period("Q").nunique() <= _MOST_PERIODS else ("Year", "Y")
-    means = values.groupby(dates.to_period(code).astype(str)).mean()
-    rows = [Row(row) for row in means.itertuples()]
+    rows = [
+        Row([str(period), *(each.mean(own.iloc[:, at]) for at, each in enumerate(measures))])
+        for period, own in values.groupby(dates.to_period(code).astype(str))
+    ]
     return Table([Column(name), *(measure.column for measure in measures)], rows, f"Means by {name.lower()}")
 
 
 def _by_episode(results: Results, measures: Sequence[_Measure]) -> Table:
     rows = []
     for episode in results.episodes:
-        during = (results.during(each.values.reset_index(), episode) for each in measures)
-        rows.append(Row([episode, *(dates.iloc[:, 1].mean() for dates in during)]))
-    rows.append(Row(["All dates", *(each.values.mean() for each in measures)], "total"))
+        during = [(each, results.during(each.values.reset_index(), episode)["date"]) for each in measures]
+        rows.append(Row([episode, *(each.mean(each.values[dates]) for each, dates in during)]))
+    rows.append(Row(["All dates", *(each.mean(each.values) for each in measures)], "total"))
     return Table([Column("Episode"), *(measure.column for measure in measures)], rows, "Means by episode")
 
 
 def sheet(results: Results, found: Sequence[str], warnings: Sequence[str]) -> Sheet:
     measures = _measures(results)
-    public = Public(min(int(each.system["banks"].min()) for each in (results.monthly, results.weekly) if each))
+    public = Public(max(each.behind.public.banks for each in measures))
     table = replace(_by_period(measures), public=public)
     if results.weekly:
         chart = Chart("The distress insurance premium", "Mean, in basis points of liabilities", "line", table, [1])

@@ -9,11 +9,14 @@ from xlrisk.exercises.wording import percent
 from xlrisk.models.market import History
 from xlrisk.report.content import Block, Chart, Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Own
 from xlrisk.topics.market.analysis.results import WEEKLY, Results
-from xlrisk.topics.market.report.parts import BASIS_POINTS, HistorySheet, Timeline, picked, public, with_system
+from xlrisk.topics.market.report.behind import Behind
+from xlrisk.topics.market.report.parts import BASIS_POINTS, HistorySheet, Timeline, picked, with_system
 
 _BP = "Basis points of liabilities"
 _MOST_PEAKS = 7
+_PARTS = "contribution"  # of each bank, to the premium
 
 
 def _premium(results: Results, history: History) -> list[Block]:
@@ -22,29 +25,30 @@ def _premium(results: Results, history: History) -> list[Block]:
     def in_bp(**headers: str) -> pd.DataFrame:
         return BASIS_POINTS * picked(history, **headers).div(liabilities, axis=0)
 
-    line.add("Premium", in_bp(dip="In bp"), Format.DECIMAL, "The distress insurance premium", _BP)
-    line.add("Premium", picked(history, dip="Amount"), Format.AMOUNT, "The premium as an amount", "Amount")
+    line.add("Premium", in_bp(dip="In bp"), Format.DECIMAL, "The distress insurance premium", _BP, _PARTS)
+    line.add("Premium", picked(history, dip="Amount"), Format.AMOUNT, "The premium as an amount", "Amount", _PARTS)
     line.add(
         "Its parts, in bp",
         in_bp(actuarial="Actuarial premium", risk_premium="Risk premium"),
         Format.DECIMAL,
         "The premium at physical PDs, and the rest",
         _BP,
+        f"{_PARTS} physical_pd",
     )
     for group, column, shown, title, axis in (
         ("Contribution, in bp", "contribution_bp", Format.DECIMAL, "Each group's contribution", _BP),
         ("Share of the premium", "contribution_share", Format.PERCENT, "Each group's share of the premium", "Share"),
     ):
-        line.add(group, history.by_date("group", column), shown, title, axis)
+        line.add(group, history.by_date("group", column), shown, title, axis, _PARTS)
     errors = in_bp(dip_std_error="Premium", actuarial_std_error="Actuarial", risk_premium_std_error="Risk premium")
-    line.add("Standard error, in bp", errors, Format.FINE_DECIMAL)
+    line.add(Own("Standard error, in bp"), errors, Format.FINE_DECIMAL, on=_PARTS)
     line.add("", picked(history, banks="Banks"), Format.COUNT)
     source = "the input's" if results.tables.given("physical_pd") else "Merton's, from market values"
     split = f" Physical PDs are {source}." if history.system["actuarial"].notna().any() else ""
     return line.blocks(
         "The premium is the market price of a year's insurance against the banks' default losses, paid when they reach "
         f"{percent(results.assumptions.threshold)} of all liabilities.{split} The figures are below the charts.",
-        public=public(results, history),
+        behind=Behind(results, history),
     )
 
 
@@ -56,7 +60,7 @@ def _inputs(results: Results, history: History) -> list[Block]:
     ):
         weighted = picked(history, **{f"weighted_{column}": "System (weighted)"})
         means = with_system(history, f"mean_{column}", weighted)
-        line.add(name, means, Format.FINE_PERCENT, title, "Mean PD")
+        line.add(name, means, Format.FINE_PERCENT, title, "Mean PD", f"{column} weight")
     pairs = picked(
         history,
         mean_correlation="All pairs",
@@ -83,7 +87,7 @@ def _inputs(results: Results, history: History) -> list[Block]:
     return line.blocks(
         f"The correlations follow a DCC model with a = {a:.4f} and b = {b:.4f}. The system's PD is weighted by "
         "liabilities, and a group's is a plain mean. The figures are below the charts.",
-        public=public(results, history),
+        behind=Behind(results, history),
     )
 
 
@@ -118,7 +122,7 @@ def _by_bank(results: Results, history: History) -> list[Block]:
 
     totals = [
         Row(["System", *system.loc[dates, "dip"]], "total"),
-        Row(["Standard error", *system.loc[dates, "dip_std_error"]]),
+        Row([Own("Standard error"), *system.loc[dates, "dip_std_error"]]),
     ]
     blocks: list[Block] = [
         table(

@@ -14,7 +14,7 @@ from xlrisk.models.interbank import Matrix
 from xlrisk.report.content import Block, Paragraph, Report
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
-from xlrisk.report.public import Public, PublicText
+from xlrisk.report.public import Figure, Public, PublicText, Sum
 from xlrisk.simulation import Estimate
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.banks.network_picture import picture
@@ -57,11 +57,18 @@ def _event(cascade: Cascade) -> str:
     return f'If the factor "{stress.factor}" {"rises" if stress.is_rise else "falls"} by {size} or more in {months}'
 
 
+def _behind(banks: pd.DataFrame) -> list[Sum]:
+    """All figures, also those of the sweeps, are judged by the banks' parts in the main case."""
+    return [Sum.by_bank(banks["bank"], banks[name]) for name in ("uncovered_loss", "default_probability")]
+
+
 def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFrame, unit: str | None) -> Iterator[str]:
     value = {name: float(each.value) for name, each in found.items()}
+    on = [Figure(0.0, *_behind(banks))]
     yield PublicText(
         f"{_event(cascade)}, {value['total_fragility']:.2%} of the banks are expected to default, and their creditors "
-        f"to lose {amount(value['total_exposure'], unit)}."
+        f"to lose {amount(value['total_exposure'], unit)}.",
+        on=on,
     )
     for measure, whole in (("exposure", "that loss"), ("fragility", "that share")):
         links, factors, own = (
@@ -69,7 +76,8 @@ def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFra
             for part in (value[f"{kind}_{measure}"] for kind in sheets.KINDS)
         )
         yield PublicText(
-            f"Of {whole}, interbank links cause {links}, common factors {factors} and the banks' own risks {own}."
+            f"Of {whole}, interbank links cause {links}, common factors {factors} and the banks' own risks {own}.",
+            on=on,
         )
     if value["systemic_exposure"] < 0:
         yield PublicText("Links can lower the loss, because claims that are netted or repaid escape the fire sale.")
@@ -82,7 +90,7 @@ def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFra
             yield f"The links that add most to {what} are those of {listing(clear['bank'])}."
 
 
-def _sweeps(draft: Draft, cascade: Cascade, given: CascadeAssumptions) -> list[list[Block]]:
+def _sweeps(draft: Draft, cascade: Cascade, given: CascadeAssumptions, public: Public) -> list[list[Block]]:
     def swept(over: str) -> pd.DataFrame:
         return sweep_frame(cascade, over, None, given.paths, given.seed)
 
@@ -90,7 +98,7 @@ def _sweeps(draft: Draft, cascade: Cascade, given: CascadeAssumptions) -> list[l
         draft.not_run[SHOCK_SWEEP] = 'The assumption factor is "none"'
     by_shock = sheets.by_shock(swept("shock"), cascade) if cascade.stress else draft.lacking(SHOCK_SWEEP)
     sweeps = by_shock, sheets.by_share(swept("systematic_share")), sheets.by_netting(swept("netting"))
-    return [all_public(blocks, Public(draft.banks)) for blocks in sweeps]
+    return [all_public(blocks, public) for blocks in sweeps]
 
 
 def _offer_measures(draft: Draft, cascade: Cascade, banks: pd.DataFrame) -> None:
@@ -133,8 +141,9 @@ def build(inputs: Inputs) -> Report:
         draft.matrix = matrix(system.assumptions, _event(cascade))
         _offer_measures(draft, cascade, banks.set_index("bank"))
         overview = sheets.overview(measures, risk.stress_probability if cascade.stress else None)
-        overview = all_public(overview, Public(draft.banks))
-        contents = [sheets.ranking(banks), *_sweeps(draft, cascade, given), sheets.model(cascade, calibration)]
+        public = Public(draft.banks, _behind(banks))
+        overview = all_public(overview, public)
+        contents = [sheets.ranking(banks), *_sweeps(draft, cascade, given, public), sheets.model(cascade, calibration)]
         described += annexes.extras(network.names, cascade.dynamics)
     worst = first_defaults.iloc[int(first_defaults["others"].argmax())]
     findings.append(

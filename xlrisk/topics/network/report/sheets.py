@@ -12,6 +12,7 @@ from xlrisk.models.cascade import Calibration, Cascade, Network, clear
 from xlrisk.progress import advance
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Own
 from xlrisk.simulation import Estimate
 from xlrisk.topics.network.analysis.cascades import NO_STRESS, factors_frame, loadings_frame
 
@@ -24,7 +25,7 @@ _SAME_DRAWS = "All rows use the same draws, so differences between them are more
 
 
 def _with_error(name: str, header: str, shown: Format, group: str = "") -> dict[str, Column]:
-    return {name: Column(header, shown, group), f"{name}_std_error": Column("Standard error", shown, group)}
+    return {name: Column(header, shown, group), f"{name}_std_error": Column(Own("Standard error"), shown, group)}
 
 
 def overview(measures: Mapping[str, Estimate], probability: float | None) -> list[Block]:

@@ -16,7 +16,7 @@ from xlrisk.models.sensitivity import (
     z_scores,
 )
 from xlrisk.models.sensitivity.classes import STANDARD
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText
 from xlrisk.topics.banks.analysis.results import CREDIT, SCENARIO, SOLVENCY, BankResults
 from xlrisk.topics.banks.inputs.history import read_history
 from xlrisk.topics.banks.inputs.register import read_liquidity
@@ -61,14 +61,14 @@ def _credit(results: SensitivityResults) -> None:
     with results.attempt("Largest borrowers"):
         for count in sorted({1, given.borrowers}):
             label = "Largest borrower defaults" if count == 1 else f"{count} largest borrowers default"
-            results.add("Credit concentration risk", label, under(system, shock(system, "borrowers", count)))
+            results.add(Own("Credit concentration risk"), label, under(system, shock(system, "borrowers", count)))
         results.add_reverse("borrowers")
     with results.attempt("Sectors"):
         share = given.sector_share
         for sector in system.sectors:
             position = under(system, shock(system, "sector", share, sector))
             results.add(
-                "Sectoral credit risk",
+                Own("Sectoral credit risk"),
                 f"{percent(share)} loss on {sector}",
                 position,
                 f"{percent(share)} of the sector's loans move from performing to {classes.loss}.",
@@ -121,7 +121,7 @@ def _scenarios(results: SensitivityResults) -> None:
         results.contagion, first = spread, named(system.banks.names, spread.failure_round == 0)
         lose, count = f"Creditors lose {percent(lgd)} of their net claims on", int((spread.failure_round == 0).sum())
         note: str = PublicText(f"{lose} {first or 'no bank'}.", f"{lose} {counted(count, 'bank')}.")
-        results.add(CONTAGION, "Contagion, first round", spread.positions[1], note, SCENARIO)
+        results.add(CONTAGION, Own("Contagion, first round"), spread.positions[1], note, SCENARIO)
         note = "Banks brought down by these losses default in turn, until no more do."
         results.add(CONTAGION, "Contagion, all rounds", spread.final, note, SCENARIO)
     with results.attempt("Combined scenarios"):
@@ -131,7 +131,8 @@ def _scenarios(results: SensitivityResults) -> None:
                 position = run_scenario(system, steps, given.failure_threshold)
                 nameless = [replace(step, target="") if step.shock == "contagion" else step for step in steps]
                 together = "Together, with no loan counted twice: {}."
-                note = PublicText(*(together.format("; ".join(map(describe, each))) for each in (steps, nameless)))
+                in_full, public = (together.format("; ".join(map(describe, each))) for each in (steps, nameless))
+                note = PublicText(in_full, public)
                 results.add("Combined scenarios", label, position, note, SCENARIO)
 
 

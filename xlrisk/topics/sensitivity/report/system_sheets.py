@@ -1,19 +1,21 @@
 """The sheets on the system and its peer groups, after Tables 2, 5 and 6 of Maino and Tintchev (2012)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from xlrisk.exercises.wording import counted, percent
-from xlrisk.models.arrays import SYSTEM, Floats
+from xlrisk.models.arrays import SYSTEM, Flags
 from xlrisk.models.sensitivity import DepositRun, Position, ZScores, by_band
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table, Value
 from xlrisk.report.formats import Format
-from xlrisk.report.public import Public, PublicText, are_few, public_wording
+from xlrisk.report.public import Figure, Own, Sum
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import SOLVENCY
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.sensitivity.analysis.results import CONTAGION, DEPOSIT_RUN, Z_SCORES, SensitivityResults
+from xlrisk.topics.sensitivity.report import run_figures
 
 _Z_DATES = 12
 
@@ -23,9 +25,8 @@ def _by_test(
     columns: Sequence[Column],
     figures: Callable[[Position], tuple[list[Value], set[int]]],
     notes: Sequence[str],
-    sums_of_needs: Sequence[int] = (),
 ) -> Table:
-    """A row for each test under its headings, with numbered footnotes. Few banks' needs are private."""
+    """A row for each test under its headings, with numbered footnotes."""
     rows, footnotes, section, heading = [], [], "", ""
     for outcome in results.outcomes:
         if outcome.section != section:
@@ -37,9 +38,8 @@ def _by_test(
             footnotes.append(outcome.note)
         mark = f"{footnotes.index(outcome.note) + 1}/" if outcome.note else None
         values, marked = figures(outcome.position)
-        private = sums_of_needs if are_few((outcome.position.shortfall > 0).sum()) else ()
-        rows.append(Row([outcome.label, *values, mark], marked=marked, private=private))
-    numbered = [PublicText(f"{at}/ {note}", f"{at}/ {public_wording(note)}") for at, note in enumerate(footnotes, 1)]
+        rows.append(Row([outcome.label, *values, mark], marked=marked))
+    numbered = [f"{at}/ " + note for at, note in enumerate(footnotes, 1)]
     columns = [Column("Test"), *columns, Column("Note")]
     return Table(columns, rows, notes=[*filter(None, notes), *numbered], public=parts.public(results))
 
@@ -66,13 +66,13 @@ def capital(results: SensitivityResults) -> Sheet:
         for name, members in results.pools:
             pool = position.grouped({name: members})
             marked |= parts.marks((need[0] > 0 for need in pool.needs().values()), first=len(values) + 1)
-            values += [ratio[0] for ratio in pool.ratios.values()]
+            values += [parts.pooled_ratio(results, position, ratio, members) for ratio in position.terms]
         return values, marked
 
     own = "Bold on red: the ratio is below its minimum, which for a group is the weighted mean of its banks'."
     breach = parts.breach_note(results) if parts.has_one_hurdle(results) else own
     notes = [
-        f"{breach} A group's ratio is its capital over its risk-weighted assets.",
+        Own("{} A group's ratio is its capital over its risk-weighted assets.", breach),
         results.group_note,
     ]
     return Sheet("Capital", title, parts.scope(results), [_by_test(results, columns, figures, notes)])
@@ -87,26 +87,19 @@ def distribution(results: SensitivityResults) -> Sheet:
     columns = [Column(band, Format.COUNT, "Number of banks, by CAR") for band in bands]
     # Two tests' shares may differ by one bank's, and a bank's size is as good as its name.
     columns += [Column(band, Format.PERCENT, "Share of assets, by CAR", private=True) for band in bands if has_assets]
-    first_need = len(columns) + 1
     columns += [Column("Amount", Format.AMOUNT, "Recapitalisation need")]
     columns += [Column("In % of GDP", Format.FINE_PERCENT, "Recapitalisation need") for _ in parts.of_gdp(results, 0)]
-
-    needs = range(first_need, len(columns) + 1)
     has_buffer = system.baseline.buffer_shortfall is not None
     columns += [Column("Banks in their buffer", Format.COUNT)] * has_buffer
     has_own = not parts.has_one_hurdle(results)  # the bands then do not show who falls short
     columns += [Column("Banks below their own minimum", Format.COUNT)] * has_own
 
     def figures(position: Position) -> tuple[list[Value], set[int]]:
-        frame, need = (
-            by_band(position.capital, position.rwa, system.total_assets, bounds, minimum, position.shortfall),
-            float(position.system().shortfall[0]),
-        )
+        frame = by_band(position.capital, position.rwa, system.total_assets, bounds, minimum, position.shortfall)
         return [
             *frame["banks"],
             *(frame["asset_share"] if has_assets else []),
-            need,
-            *parts.of_gdp(results, need),
+            *parts.capital_needed(results, position),
             *[int(position.is_in_buffer.sum())] * has_buffer,
             *[int((position.shortfall > 0).sum())] * has_own,
         ], set()
@@ -118,33 +111,26 @@ def distribution(results: SensitivityResults) -> Sheet:
         "Distribution",
         title,
         parts.scope(results, amounts=True),
-        [_by_test(results, columns, figures, [note], needs)],
+        [_by_test(results, columns, figures, [note])],
     )
 
 
 def _run_blocks(results: SensitivityResults, run: DepositRun) -> list[Block]:
     given = results.assumptions
-    pools = [run.grouped({name: members}) for name, members in results.pools]
+    pools = [members for _, members in results.pools]
 
-    def short_on(day: int) -> list[int]:
-        return [int((run.shortfall[day, members] > 0).sum()) for _, members in results.pools]
+    def row(label: str, figure: Callable[[DepositRun, int, Flags], Figure], day: int) -> Row:
+        return Row([label, *(figure(run, day, members) for members in pools)])
 
-    in_groups = [*range(2, len(pools) + 1)]  # withheld together, as the system less the others would give one away
-
-    def row(label: str, path: Callable[[DepositRun], Floats], day: int, shown: Format | None = None) -> Row:
-        """Liquid assets stop falling at a bank that has run out, so a pool's ratio tells what its banks lack."""
-        short = short_on(day)
-        private = [1] * are_few(short[0]) + in_groups * any(map(are_few, short))
-        return Row([label, *(path(pool)[day, 0] for pool in pools)], format=shown, private=private)
-
-    rows = []
-    for heading, day in (("Initial position", 0), ("After the deposit run", -1)):
+    rows, last = [], len(run.deposits) - 1
+    for heading, day in (("Initial position", 0), ("After the deposit run", last)):
         rows.append(Row([heading], "heading"))
         if results.system.total_assets is not None:
-            rows.append(row("Liquid assets to total assets", lambda pool: pool.liquid_to_assets, day))
-        rows.append(row("Liquid assets to deposits", lambda pool: pool.liquid_to_deposits, day))
-    rows.append(Row(["Banks in need of assistance", *short_on(-1)], format=Format.COUNT))
-    rows.append(row("Assistance needed", lambda pool: pool.shortfall, -1, Format.AMOUNT))
+            rows.append(row("Liquid assets to total assets", run_figures.liquid_to_assets, day))
+        rows.append(row("Liquid assets to deposits", run_figures.liquid_to_deposits, day))
+    short = [int((run.shortfall[last, members] > 0).sum()) for members in pools]
+    rows.append(Row(["Banks in need of assistance", *short], format=Format.COUNT))
+    rows.append(replace(row("Assistance needed", run_figures.assistance, last), format=Format.AMOUNT))
     note = (
         f"{percent(given.run_outflow)} of deposits leave over {counted(given.run_days, 'day')}, the same share "
         "of those "
@@ -160,7 +146,7 @@ def _run_blocks(results: SensitivityResults, run: DepositRun) -> list[Block]:
     )
     days = Table(
         [Column("Day"), *(Column(name, Format.PERCENT, peers=_peers(name)) for name, _ in results.pools)],
-        [row(f"Day {day}", lambda pool: pool.liquid_to_deposits, day) for day in range(len(run.deposits))],
+        [row(f"Day {day}", run_figures.liquid_to_deposits, day) for day in range(len(run.deposits))],
         "Liquid assets to deposits, day by day",
         public=parts.public(results),
     )
@@ -180,21 +166,26 @@ def _z_blocks(results: SensitivityResults, by_bank: ZScores, scores: ZScores) ->
         ]
     step = -(-len(scores.dates) // _Z_DATES)
     shown = range(len(scores.dates) - 1, -1, -step)[::-1]
-    note = (
-        f"Z = (ROA + capital / assets) / standard deviation of ROA, over {results.assumptions.z_window:g} years. "
-        "A lower score means a higher risk of default. Each group is treated as one bank."
+    note = Own(
+        "Z = (ROA + capital / assets) / standard deviation of ROA, over {} years. A lower score means a higher risk of "
+        "default. Each group is treated as one bank.",
+        f"{results.assumptions.z_window:g}",
     )
-    counted_in, banks = np.isfinite(by_bank.roa_volatility[list(shown)]), np.array(results.system.names)
-    sizes = {
-        name: (counted_in & np.isin(by_bank.names, banks[members])).sum(axis=1).tolist()
-        for name, members in results.pools
-    }
+    system, pools = results.system, dict(results.pools)
+    sizes = np.ones(len(system.names)) if system.total_assets is None else system.total_assets
+
+    def row(at: int) -> Row:
+        """Each score rests on the banks that have a full window then, by their size today."""
+        known = np.isin(system.names, np.array(by_bank.names)[np.isfinite(by_bank.roa_volatility[at])])
+        behind = (Sum(system.names, sizes * known, members=known & pools[name]) for name in scores.names)
+        return Row([scores.dates[at], *map(Figure, scores.z_score[at], behind)])
+
     table = Table(
         [Column("Date"), *(Column(name, Format.DECIMAL, peers=_peers(name)) for name in scores.names)],
-        [Row([scores.dates[at], *scores.z_score[at]]) for at in shown],
+        list(map(row, shown)),
         "Z-score index",
         [note],
-        Public(sizes.pop(SYSTEM), sizes),
+        parts.public(results),
     )
     return (
         [table, Chart("Z-scores over time", "Z-score", "line", table, range(1, len(scores.names) + 1))]
@@ -215,7 +206,7 @@ def contagion(results: SensitivityResults) -> Sheet:
     blocks = parts.not_run(results, [SOLVENCY, CONTAGION])
     if result := results.contagion:
         blocks += [Paragraph(ESTIMATED, "alert")] * results.system.claims.is_estimated
-        headers = ["Banks failing", "Loss so far", "CAR before", "CAR after", "Capital needed"]
+        headers = ["Banks failing", "Loss so far", "CAR before", "CAR after", Own("Capital needed")]
         formats = [Format.COUNT, Format.AMOUNT, Format.PERCENT, Format.PERCENT, Format.AMOUNT]
 
         def row(label: str, count: float, before: Position, after: Position, at: int = 0) -> Row:

@@ -6,6 +6,7 @@ from xlrisk.errors import MissingDataError, listing, warn
 from xlrisk.exercises.findings import Readings
 from xlrisk.models.solvency.accounts import Policy
 from xlrisk.models.solvency.projection import Behaviour, Outlook
+from xlrisk.report.public import Own
 from xlrisk.tables.cells import word_key
 from xlrisk.tables.table import Table
 from xlrisk.tables.units import check_same_unit
@@ -18,7 +19,7 @@ from xlrisk.topics.solvency.inputs.arguments import SolvencyAssumptions
 from xlrisk.topics.solvency.inputs.business import read_holdings, read_income, read_irb
 from xlrisk.topics.solvency.inputs.paths import AMOUNTS, PROJECTED, by_year, overlaid, read_flows, read_projections
 
-PROJECTION = "Profit and capital"
+PROJECTION = Own("Profit and capital")
 
 
 @dataclass(kw_only=True)

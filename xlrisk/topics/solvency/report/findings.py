@@ -12,7 +12,7 @@ from xlrisk.models.solvency.accounts import DENOMINATOR
 from xlrisk.report.content import Block, Column, Row, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Measure, Question, by_name
-from xlrisk.report.public import PublicText, are_few
+from xlrisk.report.public import Own, PublicText, joined
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.solvency.analysis.paths import Solvency
 from xlrisk.topics.solvency.analysis.results import SolvencyResults
@@ -33,11 +33,15 @@ def worst_scenario(found: Solvency) -> str:
     return min(found.paths, key=severity)
 
 
-def _growth(found: Solvency, scenario: str) -> Iterator[str]:
+def _growth(results: SolvencyResults, found: Solvency, scenario: str) -> Iterator[str]:
     """With no profit to pay for it, growth alone lowers the ratios, also in the baseline."""
     cost = -100 * found.paths[scenario].waterfall("car")[DENOMINATOR][-1]
     if not found.has_income and cost >= 0.05:
-        yield f'Growth in risk-weighted assets, and not losses, makes up {cost:.1f} points of the fall in "{scenario}".'
+        yield PublicText(
+            f'Growth in risk-weighted assets, and not losses, makes up {cost:.1f} points of the fall in "{scenario}".',
+            on=[parts.pooled_ratio(results, each) for each in (found.start, found.paths[scenario].lowest)],
+            otherwise="Part of the fall is due to growth in risk-weighted assets, and not to losses.",
+        )
 
 
 def findings(results: SolvencyResults) -> list[str]:
@@ -49,10 +53,13 @@ def findings(results: SolvencyResults) -> list[str]:
     name = worst_scenario(found)
     worst = found.paths[name].lowest
     below, buffered = int((worst.shortfall > 0).sum()), int(worst.is_in_buffer.sum())
-    text = (
-        f"Projected over {length}, {'with profit, tax and dividends' if found.has_income else 'on zero profit'}, the "
-        f"system's capital adequacy ratio (CAR) goes from {_car(found.start)} to {lows}, with each bank at its worst "
-        "point. "
+    how = f"Projected over {length}, {'with profit, tax and dividends' if found.has_income else 'on zero profit'}, "
+    ends = [parts.pooled_ratio(results, each.lowest) for each in found.paths.values()]
+    start = PublicText(f"from {_car(found.start)} ", on=[parts.pooled_ratio(results, found.start)])
+    text: str = how + PublicText(
+        Own("the system's capital adequacy ratio (CAR) goes {}to {}, with each bank at its worst point. ", start, lows),
+        on=ends,
+        otherwise="each bank is judged at its worst point. ",
     )
     if below:
         text += f'In "{name}", {counted(below, "bank")} {"fall" if below > 1 else "falls"} below a minimum'
@@ -61,19 +68,18 @@ def findings(results: SolvencyResults) -> list[str]:
             buffered
         )
     text += f", and {buffered:,} more into the buffer" * bool(below and buffered) + "."
-    need = f" Restoring the minimums would take {amount(worst.shortfall.sum(), results.assumptions.unit)}." * bool(
-        below
-    )
-    doubts = "".join(f" {doubt}" for doubt in (*found.doubts, *_growth(found, name)))
-    doubts += f" These are not the regulatory ratios: {'; '.join(results.stand_ins)}." * bool(results.stand_ins)
-    return [PublicText(text + need + doubts, text + need * (not are_few(below)) + doubts)]
+    need = parts.capital_needed(results, worst)[0]
+    cost = PublicText(f" Restoring the minimums would take {amount(need, results.assumptions.unit)}.", on=[need])
+    stand_ins = Own("These are not the regulatory ratios: {}.", joined(results.stand_ins, "; "))
+    doubts = [*found.doubts, *_growth(results, found, name), *[stand_ins] * bool(results.stand_ins)]
+    return [PublicText(joined([text + cost * bool(below), *doubts]))]
 
 
 def standing_columns(results: SolvencyResults, start: Position) -> list[Column]:
     columns = [Column(parts.RATIOS[name], Format.PERCENT) for name in start.ratios]
     columns += [Column("Banks below minimum", Format.COUNT)]
     columns += [Column("Banks in the buffer", Format.COUNT)] * (start.buffer_shortfall is not None)
-    columns += [Column("Capital needed", Format.AMOUNT)]
+    columns += [Column(Own("Capital needed"), Format.AMOUNT)]
     return columns + [Column("In % of GDP", Format.FINE_PERCENT)] * len(parts.of_gdp(results, 0))
 
 
@@ -81,13 +87,11 @@ def standing(results: SolvencyResults, label: str, position: Position, is_total:
     """For a table with `standing_columns` after its first."""
     system, below = position.system(), int((position.shortfall > 0).sum())
     counts = [below, *[int(position.is_in_buffer.sum())] * (position.buffer_shortfall is not None)]
-    shown = [*(each[0] for each in system.ratios.values()), *counts]
-    needs = [system.shortfall[0], *parts.of_gdp(results, system.shortfall[0])]
+    ratios = [parts.pooled_ratio(results, position, name) for name in position.terms]
     return Row(
-        [label, *shown, *needs],
+        [label, *ratios, *counts, *parts.capital_needed(results, position)],
         "total" if is_total else "plain",
         parts.marks(each[0] > 0 for each in system.needs().values()),
-        private=range(1 + len(shown), 1 + len(shown) + len(needs)) if are_few(below) else (),
     )
 
 
@@ -98,7 +102,7 @@ def overview(results: SolvencyResults) -> list[Block]:
     rows = [standing(results, "Start", found.start, is_total=True)]
     rows += [standing(results, name, each.lowest) for name, each in found.paths.items()]
     columns = [Column("Scenario"), *standing_columns(results, found.start)]
-    return [Table(columns, rows, "Profit and capital, at each bank's worst point", [], parts.public(results))]
+    return [Table(columns, rows, Own("Profit and capital, at each bank's worst point"), [], parts.public(results))]
 
 
 def measures(results: SolvencyResults) -> Iterator[Measure]:

@@ -6,36 +6,37 @@ import numpy as np
 
 from xlrisk.exercises.wording import percent
 from xlrisk.models.arrays import Floats
-from xlrisk.models.solvency.accounts import DENOMINATOR, PROFIT, pre_tax_profit
+from xlrisk.models.solvency.accounts import DENOMINATOR, PROFIT
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Figure, Own, PublicText, Sum, joined
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.solvency.analysis.paths import ZERO_PROFIT, Solvency
 from xlrisk.topics.solvency.analysis.results import PROJECTION, SolvencyResults
 from xlrisk.topics.solvency.report.findings import BREACH, findings, standing, standing_columns, worst_scenario
+from xlrisk.topics.solvency.report.flows import AFTER_TAX, BEFORE_TAX, flow_figures, step_figures
 
 _LINES = {
     "pre_provision_profit": "Profit before provisions",
     "net_interest_income": "Net interest income",
     "other_income": "Other income",
     "operating_expenses": "Operating expenses",
-    "credit_losses": "Credit losses",
+    "credit_losses": Own("Credit losses"),
     "market_losses": "Market losses",
     "tax": "Tax",
     "dividends": "Dividends",
     "oci": "Other comprehensive income",
-    "other_capital": "Other changes in capital",
+    "other_capital": Own("Other changes in capital"),
     "other_tier1": "Additional Tier 1",
     "other_tier2": "Tier 2",
     DENOMINATOR: "Change in RWA or exposure",
 }
 _QUANTILES = {"Lowest": 0, "Lower quartile": 0.25, "Median": 0.5, "Upper quartile": 0.75, "Highest": 1}
 _BALANCE_SHEETS = {
-    "growing": "Balance sheets grow with credit, but never shrink or fall behind the baseline's.",
-    "floored": "Balance sheets grow with credit, and never shrink.",
-    "constant": "Balance sheets stay as they are today.",
-    "dynamic": "Balance sheets grow and shrink with credit, so a bank may pass by lending less.",
+    "growing": Own("Balance sheets grow with credit, but never shrink or fall behind the baseline's."),
+    "floored": Own("Balance sheets grow with credit, and never shrink."),
+    "constant": Own("Balance sheets stay as they are today."),
+    "dynamic": Own("Balance sheets grow and shrink with credit, so a bank may pass by lending less."),
 }
 
 
@@ -50,13 +51,13 @@ def _basis(results: SolvencyResults, found: Solvency) -> str:
         f"{percent(given.payout)} of a net profit, so far as a bank stays above its buffer."
     )
     if found.unit == "period":
-        return f"The flows are as given, and start from capital as reported. Where they do not say, {policy}"
+        return Own("The flows are as given, and start from capital as reported. Where they do not say, {}", policy)
     start = "The start is after any shortage of provisions."
     if found.has_income:
         start += " Losses on NPLs that a year's profit cannot bear are provisioned ahead, out of earlier years' profit."
     if not given.yield_to_npl:
         start += " Higher rates and spreads hurt borrowers only so far as the projected NPLs show it."
-    return f"{start} {_BALANCE_SHEETS[given.balance_sheet]} {policy[0].upper()}{policy[1:]}"
+    return joined([start, _BALANCE_SHEETS[given.balance_sheet], policy[0].upper() + policy[1:]])
 
 
 def _paths(results: SolvencyResults, found: Solvency) -> list[Block]:
@@ -66,13 +67,17 @@ def _paths(results: SolvencyResults, found: Solvency) -> list[Block]:
         rows += [standing(results, *pair) for pair in zip(_labels(found, name), path.positions, strict=True)]
         rows.append(standing(results, "Worst point", path.lowest, is_total=True))
     notes = [
-        "Capital needed restores each bank's own minimums at that time, if none was added before. Worst point adds up "
-        "the banks, each at its largest shortfall or else at its lowest CAR.",
-        f"{_basis(results, found)} {BREACH}",
+        Own(
+            "Capital needed restores each bank's own minimums at that time, if none was added before. Worst point "
+            "adds up the banks, each at its largest shortfall or else at its lowest CAR."
+        ),
+        joined([_basis(results, found), BREACH]),
     ]
     columns = [Column("Scenario"), *standing_columns(results, found.start)]
     longest = max(found.paths, key=lambda name: len(found.periods[name]))
-    cars = [[each.system().car[0] for each in (path.start, *path.positions)] for path in found.paths.values()]
+    cars = [
+        [parts.pooled_ratio(results, each) for each in (path.start, *path.positions)] for path in found.paths.values()
+    ]
     drawn = Table(
         [Column(found.unit.title()), *(Column(name, Format.PERCENT) for name in found.paths)],
         [
@@ -82,8 +87,8 @@ def _paths(results: SolvencyResults, found: Solvency) -> list[Block]:
         "The system's CAR",
         public=parts.public(results),
     )
-    chart = Chart("The system's capital adequacy ratio", "CAR", "line", drawn, range(1, len(cars) + 1))
-    return [Table(columns, rows, "The paths, and the capital needed", notes, parts.public(results)), drawn, chart]
+    chart = Chart(Own("The system's capital adequacy ratio"), "CAR", "line", drawn, range(1, len(cars) + 1))
+    return [Table(columns, rows, Own("The paths, and the capital needed"), notes, parts.public(results)), drawn, chart]
 
 
 def _system(results: SolvencyResults, found: Solvency) -> list[Block]:
@@ -91,17 +96,20 @@ def _system(results: SolvencyResults, found: Solvency) -> list[Block]:
 
 
 def _profit(results: SolvencyResults, found: Solvency) -> list[Block]:
-    columns, figures = [Column("Line")], list[dict[str, float]]()
+    columns, figures = [Column("Line")], list[dict[str, Figure]]()
     for name, path in found.paths.items():
-        flows, profit = path.flows, pre_tax_profit(path.flows)
-        lines = {_LINES[line]: each for line, each in flows.items() if line in PROFIT}
-        lines |= {"Profit before tax": profit, "Tax": flows["tax"], "Net profit": profit - flows["tax"]}
-        lines |= {_LINES[line]: each for line, each in flows.items() if line not in PROFIT}
-        if any(each.any() for each in found.unbooked.values()):
-            lines["Memo: loss on bonds at cost, not booked"] = found.unbooked[name]
         for at, label in enumerate(_labels(found, name)):
+            flows = flow_figures(results, path, at)
+            lines = {_LINES[line]: flows[line] for line in path.flows if line in PROFIT}
+            lines |= {"Profit before tax": flows[BEFORE_TAX], "Tax": flows["tax"], "Net profit": flows[AFTER_TAX]}
+            lines |= {_LINES[line]: flows[line] for line in path.flows if line not in PROFIT}
+            if any(each.any() for each in found.unbooked.values()):
+                loss = found.unbooked[name][:, at]
+                lines["Memo: loss on bonds at cost, not booked"] = Figure(
+                    loss.sum(), Sum(path.start.names, loss, "unbooked")
+                )
             columns.append(Column(label, Format.AMOUNT, name))
-            figures.append({line: each[:, at].sum() for line, each in lines.items()})
+            figures.append(lines)
     rows = [
         Row(
             [line, *(each[line] for each in figures)],
@@ -120,10 +128,11 @@ def _waterfall(results: SolvencyResults, found: Solvency) -> list[Block]:
     columns, when = [Column("Cause"), *(Column(it, Format.FINE_PERCENT) for it in paths)], _labels(found, worst)[trough]
     for name, label in parts.RATIOS.items():
         if name in found.start.ratios:
-            causes = [path.waterfall(name, trough) for path in paths.values()]
-            rows = [Row([_LINES[line], *(each[line][-1] for each in causes)]) for line in causes[0]]
-            start = Row(["Start", *[found.start.system().ratios[name][0]] * len(causes)], "total")
-            end = Row(["End", *(path.positions[trough].system().ratios[name][0] for path in paths.values())], "total")
+            causes = [step_figures(results, path, name, trough) for path in paths.values()]
+            rows = [Row([_LINES[line], *(each[line] for each in causes)]) for line in causes[0]]
+            start = Row(["Start", *[parts.pooled_ratio(results, found.start, name)] * len(causes)], "total")
+            ends = (parts.pooled_ratio(results, path.positions[trough], name) for path in paths.values())
+            end = Row(["End", *ends], "total")
             blocks.append(table := Table(columns, [start, *rows, end], label, [], parts.public(results)))
             if name == "car":
                 title, drawn = "The system's CAR in the worst scenario, step by step", [1 + list(paths).index(worst)]
@@ -150,8 +159,13 @@ def _spread(results: SolvencyResults, found: Solvency) -> list[Block]:
     blocks: list[Block] = [Table(columns, rows, "The spread of the banks' CARs")]
     if results.groups:
         named = [("Start", found.start), *((name, path.lowest) for name, path in found.paths.items())]
-        pooled = [(label, position.grouped(results.groups)) for label, position in named]
-        rows = [Row([label, *each.car], marked=parts.marks(each.needs()["car"] > 0)) for label, each in pooled]
+        rows = [
+            Row(
+                [label, *(parts.pooled_ratio(results, position, "car", each) for each in results.groups.values())],
+                marked=parts.marks(position.grouped(results.groups).needs()["car"] > 0),
+            )
+            for label, position in named
+        ]
         columns = [Column("Scenario"), *(Column(name, Format.PERCENT, peers=name) for name in results.groups)]
         blocks.append(Table(columns, rows, "Peer groups' CAR at the worst point", [BREACH], parts.public(results)))
     return blocks
@@ -183,7 +197,7 @@ def _by_bank(results: SolvencyResults, found: Solvency) -> list[Block]:
         for label, each in zip([*_labels(found, scenario), "Worst point"], [*path.positions, path.lowest], strict=True)
     ]
     table = parts.by_bank(results, needs, [])
-    return [*blocks, Table(table.columns, table.rows, "Capital needed")]
+    return [*blocks, Table(table.columns, table.rows, Own("Capital needed"))]
 
 
 def _sheet(
@@ -205,10 +219,10 @@ def _sheet(
 
 def system_sheets(results: SolvencyResults) -> list[Sheet]:
     return [
-        _sheet(results, "Solvency", "Profit and capital under the scenarios", _system),
+        _sheet(results, "Solvency", Own("Profit and capital under the scenarios"), _system),
         _sheet(results, "Solvency profit", "The system's profit and its uses", _profit, wide=True),
-        _sheet(results, "Solvency waterfall", "What moves the system's capital ratios", _waterfall),
-        _sheet(results, "Solvency spread", "Capital across banks", _spread),
+        _sheet(results, "Solvency waterfall", Own("What moves the system's capital ratios"), _waterfall),
+        _sheet(results, "Solvency spread", Own("Capital across banks"), _spread),
     ]
 
 

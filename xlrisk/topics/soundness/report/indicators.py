@@ -6,7 +6,6 @@ from itertools import groupby
 
 import pandas as pd
 
-from xlrisk.errors import listing
 from xlrisk.exercises.blocks import table_of
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.wording import counted
@@ -14,7 +13,7 @@ from xlrisk.models.arrays import SYSTEM
 from xlrisk.report.content import Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Measure, Question, by_name
-from xlrisk.report.public import FEWEST, Public, PublicText, are_few
+from xlrisk.report.public import Own, Public, PublicText, joined
 from xlrisk.topics.soundness.analysis import Indicators
 from xlrisk.topics.soundness.inputs.indicators import INDICATORS
 
@@ -33,12 +32,12 @@ _NOTE = "NPLs are non-performing loans. An asterisk marks what is not in the IMF
 
 
 def _label(name: str) -> str:
-    return INDICATORS[name].label + "*" * (not INDICATORS[name].is_core)
+    return Own(INDICATORS[name].label) + "*" * (not INDICATORS[name].is_core)
 
 
 def _sections(found: Indicators) -> Iterator[tuple[str, list[str]]]:
     for section, names in groupby(found.fractions, lambda name: INDICATORS[name].section):
-        yield section, list(names)
+        yield Own(section), list(names)
 
 
 def _at(found: Indicators, date: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -53,20 +52,18 @@ def _at(found: Indicators, date: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _gaps_note(counts: pd.DataFrame) -> list[str]:
     """`counts` are the system's."""
     partial = [name for name in counts.columns if ((counts[name] > 0) & (counts[name] < counts["banks"])).any()]
-    return [f"Some banks lack the fields, and are left out, for: {'; '.join(map(_label, partial))}."] * bool(partial)
+    note = Own("Some banks lack the fields, and are left out, for: {}.", joined(map(_label, partial), "; "))
+    return [note] * bool(partial)
 
 
 def by_group(found: Indicators) -> Table:
     values, counts = _at(found, found.dates[-1])
-    groups, rows, behind = list(values.index[1:]), list[Row](), list[str]()
+    groups, rows = list(values.index[1:]), list[Row]()
     for section, names in _sections(found):
         rows.append(Row([section], "section"))
         for name in names:
-            few = [at for at, group in enumerate(values.index, 1) if found.is_telling(name, group, found.dates[-1])]
-            rows.append(Row([_label(name), *values[name]], private=few))
-        behind += ["banks", *names]
+            rows.append(Row([_label(name), *(found.figure(name, group, found.dates[-1]) for group in values.index)]))
     rows.append(Row(["Number of banks", *counts["banks"].tolist()], "total", format=Format.COUNT))
-    sizes = counts[[*behind, "banks"]]
     columns = [
         Column("Indicator"),
         Column(SYSTEM, Format.PERCENT),
@@ -74,23 +71,16 @@ def by_group(found: Indicators) -> Table:
     ]
     notes = [f"Data for {found.dates[-1]}."] * bool(found.dates[-1]) + [_NOTE, *_gaps_note(counts[:1])]
     notes += [f"Here NPLs are {origin}."] if (origin := found.accounts.origins.get("npl")) else []
-    public = Public(sizes.iloc[0].tolist(), {name: sizes.iloc[at].tolist() for at, name in enumerate(groups, 1)})
-    return Table(columns, rows, "Financial soundness indicators", [" ".join(notes)], public)
+    return Table(columns, rows, "Financial soundness indicators", [joined(notes)], Public(int(counts["banks"].max())))
 
 
 def _over_time(found: Indicators, group: str, dates: Sequence[str]) -> Table:
     """Only the system's is public, since banks change groups and the differences could tell on them."""
-    values, counts = (frame.loc[[(group, date) for date in dates]] for frame in (found.groups, found.counts))
-    rows = []
+    counts, rows = found.counts.loc[[(group, date) for date in dates]], []
     for section, names in _sections(found):
         rows.append(Row([section], "section"))
         for name in names:
-            few = [
-                at
-                for at, date in enumerate(dates, 1)
-                if are_few(counts[name][group, date]) or found.is_telling(name, group, date)
-            ]
-            rows.append(Row([_label(name), *values[name]], private=few))
+            rows.append(Row([_label(name), *(found.figure(name, group, date) for date in dates)]))
     rows.append(Row(["Number of banks", *counts["banks"].tolist()], "total", format=Format.COUNT))
     columns = [Column("Indicator"), *(Column(date, Format.PERCENT) for date in dates)]
     public = Public(int(counts["banks"].max())) if group == SYSTEM else None
@@ -123,24 +113,28 @@ def sheets(draft: Draft, found: Indicators) -> Iterator[Sheet]:
     tables = [_by_bank(found, section, names) for section, names in _sections(found)]
     tables[-1] = replace(tables[-1], notes=[f"{_NOTE} Blank: a field is missing, or the divisor is not above zero."])
     yield draft.sheet("Indicators by bank", "Soundness indicators by bank" + f", {date}" * bool(date), tables)
-    columns = {"definition": Column("Indicator"), "indicator": Column("Name"), "formula": Column("From these fields")}
-    definitions = found.definitions().assign(definition=list(map(_label, INDICATORS)))
+    definitions = found.definitions()
     note = (
         "The IMF's guide takes the return on assets before tax, that on equity after tax, and both on average balances."
     )
-    table = replace(table_of(definitions, columns, notes=[_NOTE, note]), public=Public(draft.banks))
+    rows = [
+        Row([_label(it), Own(it), Own(formula)]) for it, formula in definitions[["indicator", "formula"]].to_numpy()
+    ]
+    table = Table(
+        [*map(Column, ("Indicator", "Name", "From these fields"))], rows, "", [_NOTE, note], Public(draft.banks)
+    )
     yield draft.sheet("Indicator definitions", "How each indicator was calculated", [table], one_page=True)
 
 
 def findings(found: Indicators) -> list[str]:
-    values, counts = (frame.iloc[0] for frame in _at(found, found.dates[-1]))
-    known = [name for name in _HEADLINE if name in values and pd.notna(values[name])]
+    values = {name: found.figure(name, SYSTEM, found.dates[-1]) for name in _HEADLINE if name in found.fractions}
+    known = {name: value for name, value in values.items() if pd.notna(value)}
     start = f"In {found.dates[-1]}, for the system, " if found.dates[-1] else "For the system, "
     core = sum(INDICATORS[name].is_core for name in found.fractions)
     whole = counted(sum(each.is_core for each in INDICATORS.values()), "core indicator")
-    text = f"{start}{listing(_HEADLINE[name].format(f'{values[name]:.1%}') for name in known)}."
-    is_public = all(counts[name] >= FEWEST and not found.is_telling(name, SYSTEM, found.dates[-1]) for name in known)
-    headline = [PublicText(text) if is_public else text] if known else []
+    said = [Own(_HEADLINE[name], f"{value:.1%}") for name, value in known.items()]
+    text = start + joined(filter(None, [joined(said[:-1], ", "), *said[-1:]]), " and ") + "."
+    headline = [PublicText(text, on=known.values())] * bool(known)
     return [*headline, PublicText(f"The data gives {core} of the IMF's {whole}.")]
 
 

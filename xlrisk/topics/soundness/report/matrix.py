@@ -2,7 +2,7 @@
 
 from xlrisk.exercises.wording import counted
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText
 from xlrisk.topics.soundness.analysis import CreditGap, Indicators
 
 
@@ -16,7 +16,7 @@ def matrix(found: Indicators | None, is_rated: bool, gap: CreditGap | None, left
         data.append(f"The banks' accounts{when}, which give {counted(len(found.fractions), 'indicator')}.")
         hurdles.append("The supervisor's thresholds for the early-warning rating." if is_rated else "None for banks.")
     if gap:
-        data.append(f"Credit and GDP from {gap.table['date'].iloc[0]} to {gap.table['date'].iloc[-1]}.")
-        hurdles.append("Basel's buffer guide starts at a credit gap of 2 points.")
+        data.append(Own("Credit and GDP from {} to {}.", gap.table["date"].iloc[0], gap.table["date"].iloc[-1]))
+        hurdles.append(Own("Basel's buffer guide starts at a credit gap of 2 points."))
     scenarios = ["None: the indicators describe the position as it was reported."]
     return Matrix(*([*map(PublicText, texts)] for texts in (institutions, data, scenarios, (), hurdles)))

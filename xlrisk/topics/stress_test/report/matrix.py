@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.public import PublicText, public_wording
+from xlrisk.report.public import Own, PublicText, joined
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import SENSITIVITY
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
@@ -30,9 +30,9 @@ def _institutions(results: Results, left_out: int) -> Iterator[str]:
 
 def _data(results: Results) -> Iterator[str]:
     as_of = results.assumptions.as_of
-    yield PublicText("Each bank's balance sheet and capital" + f", as of {as_of}" * bool(as_of) + ".")
+    yield PublicText(Own("Each bank's balance sheet and capital") + f", as of {as_of}" * bool(as_of) + ".")
     if results.stand_ins:
-        yield PublicText(f"The capital ratios are not the regulatory ones: {'; '.join(results.stand_ins)}.")
+        yield PublicText(Own("The capital ratios are not the regulatory ones: {}.", joined(results.stand_ins, "; ")))
     if results.contagion and results.system.claims.is_estimated:
         yield PublicText(ESTIMATED)
 
@@ -40,9 +40,9 @@ def _data(results: Results) -> Iterator[str]:
 def _scenarios(results: Results) -> Iterator[str]:
     given = results.assumptions
     for note in dict.fromkeys((test.heading, test.note) for test in results.tests):
-        labels = "; ".join(test.label for test in results.tests if (test.heading, test.note) == note)
-        start = f"{note[0]}: " * bool(note[0]) + labels
-        yield PublicText(f"{start}. {note[1]}".strip(), f"{start}. {public_wording(note[1])}".strip())
+        labels = joined((test.label for test in results.tests if (test.heading, test.note) == note), "; ")
+        start = (note[0] + ": ") * bool(note[0]) + labels
+        yield PublicText(joined(filter(None, [start + ".", note[1]])))
     if results.run:
         yield PublicText(
             f"Liquidity: {percent(given.run_outflow)} of deposits leave over {counted(given.run_days, 'day')}, and "
@@ -52,22 +52,26 @@ def _scenarios(results: Results) -> Iterator[str]:
 
 def _methods(results: Results) -> Iterator[str]:
     is_adjusted = results.system.has_capital and results.adjusted is not results.reported
-    deduction = " Any shortage of provisions is deducted first." * is_adjusted
-    yield f"Top-down tests of each bank, after Maino and Tintchev (2012).{deduction}"
+    deduction = Own(" Any shortage of provisions is deducted first.") * is_adjusted
+    yield Own("Top-down tests of each bank, after Maino and Tintchev (2012).{}", deduction)
     if any(test.section == SENSITIVITY for test in results.tests):
         yield "Single shocks strike today's balance sheets at once, with no profits, taxes or management actions."
     if results.contagion:
         yield f"Interbank defaults spread in rounds, and creditors lose {percent(results.assumptions.interbank_lgd)}."
     if results.headline:
-        yield "Profit and capital are projected after tax and dividends, and each bank is judged at its worst point."
+        yield Own(
+            "Profit and capital are projected after tax and dividends, and each bank is judged at its worst point."
+        )
     if stress := results.macro.stress:
         which = "For comparison, macro scenarios also" if results.headline else "Macro scenarios"
-        yield (
-            f"{which} run for {counted(stress.spreads.shape[1], 'year')}, through satellite models of credit "
-            "risk, with interest income and credit growth, but with no taxes, dividends or new capital."
+        yield Own(
+            "{} run for {}, through satellite models of credit risk, with interest income and credit growth, but "
+            "with no taxes, dividends or new capital.",
+            which,
+            counted(stress.spreads.shape[1], "year"),
         )
     if results.solvency and not results.headline:
-        yield f"Capital is also projected over the scenarios. {ZERO_PROFIT}"
+        yield Own("Capital is also projected over the scenarios. {}", ZERO_PROFIT)
     if results.macro.costress:
         yield "CoStress measures, by quantile regression, how one bank's distress goes with the others' NPL ratios."
     if results.reverse:
@@ -75,8 +79,8 @@ def _methods(results: Results) -> Iterator[str]:
 
 
 def _hurdle(what: str, span: str, base: str = "") -> str:
-    text = f"{what} of {span}{base}."
-    return PublicText(text, f"{what} {span.instead}." if isinstance(span, PublicText) else text)
+    text = Own(what) + f" of {span}{base}."
+    return PublicText(text, Own(what) + f" {span.instead}." if isinstance(span, PublicText) else text)
 
 
 def _capital_hurdles(results: Results) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """The summary: the findings in a few sentences, the most severe tests, and what was left out."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,12 +14,13 @@ from xlrisk.models.sensitivity.reverse import REACHED
 from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.outline import Front
-from xlrisk.report.public import PublicText, are_few
+from xlrisk.report.public import Figure, Own, PublicText, Sum, joined, private
 from xlrisk.topics.banks import report as parts
 from xlrisk.topics.banks.analysis.results import Outcome
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.macro.analysis.chain import MACRO_SCENARIOS
 from xlrisk.topics.macro.report import findings as macro
+from xlrisk.topics.sensitivity.report import run_figures
 from xlrisk.topics.solvency.report import findings as solvency
 from xlrisk.topics.stress_test.analysis.results import Results
 
@@ -33,20 +33,15 @@ def _banks(results: Results, chosen: Flags) -> str:
     if not chosen.any():
         return "no bank"
     share = parts.asset_share(results, chosen)
-    return counted(int(chosen.sum()), "bank") + ("" if share is None else f" ({share:.1%} of assets)")
+    return counted(int(chosen.sum()), "bank") + ("" if share is None else private(f" ({share:.1%} of assets)"))
 
 
-def _public(text: str, private: str = "") -> PublicText:
-    """A sentence on the system, to be published without the banks' shares of assets and without its `private` end."""
-    return PublicText(text + private, re.sub(r" \([\d.]+% of assets\)", "", text))
-
-
-def _with_sum(text: str, total: str, banks: Flags) -> PublicText:
-    return _public(text, total) if are_few(banks.sum()) else _public(text + total)
+def _public(wording: str, *quoted: str, on: Sequence[Figure] = ()) -> PublicText:
+    return PublicText(Own(wording, *quoted), on=on)
 
 
 def _banks_are(results: Results, chosen: Flags) -> str:
-    return f"{_banks(results, chosen)} {'are' if chosen.sum() > 1 else 'is'}"
+    return _banks(results, chosen) + (" are" if chosen.sum() > 1 else " is")
 
 
 def _car(results: Results, system: Position) -> str:
@@ -67,25 +62,29 @@ def _start_findings(results: Results) -> list[str]:
     """Where the banks stand before any shock."""
     if not results.system.has_capital:
         return [_public("No capital adequacy ratio can be given, so the solvency tests were not run.")]
-    start = results.adjusted.position
-    reported, adjusted = results.reported.position.system(), start.system()
-    correction = "and provisions meet the requirement"
+    start, given = results.adjusted.position, results.reported.position
+    correction: str = Own(", and provisions meet the requirement")
     if results.adjusted is results.reported:
-        correction = "with no data to correct it for under-provisioning"
+        correction = Own(", with no data to correct it for under-provisioning")
     elif start.capital_loss.any():
-        correction = f"and {_car(results, adjusted)} after correcting for under-provisioning"
-    basis = f"on stand-ins ({'; '.join(results.stand_ins)})" if results.stand_ins else "as reported"
-    found: list[str] = [
-        _public(
-            f"The system's capital adequacy ratio (CAR) is {_car(results, reported)} {basis}, {correction}. "
-            f"Before any shock, {_banks_are(results, start.shortfall > 0)} below {parts.the_minimum(results)}."
+        correction = PublicText(
+            f", and {_car(results, start.system())} after correcting for under-provisioning",
+            on=[parts.pooled_ratio(results, start)],
         )
-    ]
-    if reported.cet1 is not None or reported.leverage_exposure is not None:
-        others = [f"{parts.in_a_sentence(name)} is {value[0]:.1%}" for name, value in list(reported.ratios.items())[1:]]
-        found.append(_public(f"Before any correction, the system's {listing(others)}."))
+    basis = Own("on stand-ins ({})", joined(results.stand_ins, "; ")) if results.stand_ins else "as reported"
+    level = _public(
+        "The system's capital adequacy ratio (CAR) is {} {}{}. ",
+        *(_car(results, given.system()), basis, correction),
+        on=[parts.pooled_ratio(results, given)],
+    )
+    below = _banks_are(results, start.shortfall > 0)
+    found: list[str] = [_public("{}Before any shock, {} below {}.", level, below, parts.the_minimum(results))]
+    if given.cet1 is not None or given.leverage_exposure is not None:
+        others = {name: parts.pooled_ratio(results, given, name) for name in list(given.terms)[1:]}
+        said = listing(f"{parts.in_a_sentence(name)} is {value:.1%}" for name, value in others.items())
+        found.append(_public("Before any correction, the system's {}.", said, on=list(others.values())))
     if start.buffer_shortfall is not None:
-        found.append(_public(f"Before any shock, {_banks_are(results, start.is_in_buffer)} {_IN_BUFFER}."))
+        found.append(_public("Before any shock, {} {}.", _banks_are(results, start.is_in_buffer), _IN_BUFFER))
     return found
 
 
@@ -94,8 +93,9 @@ def _equity_findings(results: Results) -> list[str]:
     equity = results.equity
     if equity is None or (results.system.has_capital and not equity.title.startswith("Equity")):
         return []
-    share = equity.amounts.sum() / equity.assets.sum()
-    return [_public(f"The system's ratio of {equity.title.lower()} is {share:.1%}. It is not weighted by risk.")]
+    terms = (Sum(results.system.names, each) for each in (equity.amounts, equity.assets))
+    share, what = Figure(equity.amounts.sum() / equity.assets.sum(), *terms), Own(equity.title.lower())
+    return [_public("The system's ratio of {} is {}. It is not weighted by risk.", what, f"{share:.1%}", on=[share])]
 
 
 def _capital_findings(results: Results) -> list[str]:
@@ -103,24 +103,27 @@ def _capital_findings(results: Results) -> list[str]:
         return []
     given, worst = results.assumptions, _by_severity(results)[0]
     stressed, in_buffer = worst.position.system(), worst.position.is_in_buffer
-    need = float(stressed.shortfall[0])
+    need = parts.capital_needed(results, worst.position)[0]
     method = " at the VaR every year (see below)" * (worst.heading == MACRO_SCENARIOS)
     in_gdp = "".join(f", or {share:.2%} of GDP" for share in parts.of_gdp(results, need))
     failed = sum(bool(parts.below_minimum(results, test.position.system())[0]) for test in results.tests)
     ever_below = np.any([test.position.shortfall > 0 for test in results.tests], axis=0)
+    fall = PublicText(
+        f"takes the system's CAR to {_car(results, stressed)} and ", on=[parts.pooled_ratio(results, worst.position)]
+    )
+    cost = f" Restoring every bank to the minimum would take {amount(need, given.unit)}{in_gdp}." * bool(need)
     return [
         _public(
-            f"The system as a whole meets the minimum in {len(results.tests) - failed} of {len(results.tests)} "
-            f"solvency tests; {_banks_are(results, ever_below)} below it in "
-            f"{'at least one' if ever_below.any() else 'any'}."
+            "The system as a whole meets the minimum in {} solvency tests; {} below it in {}.",
+            f"{len(results.tests) - failed} of {len(results.tests)}",
+            _banks_are(results, ever_below),
+            "at least one" if ever_below.any() else "any",
         ),
-        _with_sum(
-            f'The most severe test, "{worst.label}"{method}, takes the system\'s CAR to {_car(results, stressed)} '
-            f"and leaves {_banks(results, worst.position.shortfall > 0)} below the minimum.",
-            f" Restoring every bank to the minimum would take {amount(need, given.unit)}{in_gdp}." if need else "",
-            worst.position.shortfall > 0,
+        _public(
+            'The most severe test, "{}"{}, {}leaves {} below the minimum.{}',
+            *(worst.label, method, fall, _banks(results, worst.position.shortfall > 0), PublicText(cost, on=[need])),
         ),
-        *[_public(f"After that test, {_banks_are(results, in_buffer)} {_IN_BUFFER}.")] * bool(in_buffer.any()),
+        *[_public("After that test, {} {}.", _banks_are(results, in_buffer), _IN_BUFFER)] * bool(in_buffer.any()),
     ]
 
 
@@ -143,14 +146,14 @@ def _run_findings(results: Results) -> list[str]:
     if not (run := results.run):
         return []
     given = results.assumptions
-    need = float(run.system().shortfall[-1, 0])
-    text = (
-        f"A run on {percent(given.run_outflow)} of deposits over {counted(given.run_days, 'day')} would "
-        f"leave {_banks(results, run.shortfall[-1] > 0)} in need of liquidity assistance"
-    )
-    in_full = text + (f", {amount(need, given.unit)} in all." if need else ".")
-    is_few = are_few((run.shortfall[-1] > 0).sum())
-    return [PublicText(in_full, _public(f"{text}." if is_few else in_full).instead)]
+    need = run_figures.assistance(run, len(run.deposits) - 1, np.ones(len(run.names), dtype=bool))
+    return [
+        _public(
+            "A run on {} of deposits over {} would leave {} in need of liquidity assistance{}.",
+            *(percent(given.run_outflow), counted(given.run_days, "day"), _banks(results, run.shortfall[-1] > 0)),
+            PublicText(f", {amount(need, given.unit)} in all" * bool(need), on=[need]),
+        )
+    ]
 
 
 def findings(results: Results) -> list[str]:
@@ -161,13 +164,15 @@ def findings(results: Results) -> list[str]:
         rise = f"{points.size[-1]:,.0%}" if points.size[-1] <= 100 else "over 10,000%"
         found.append(
             _public(
-                f"Non-performing loans (NPLs) would have to rise by {rise} to bring the system down to the minimum."
+                "Non-performing loans (NPLs) would have to rise by {} to bring the system down to the minimum.",
+                rise,
+                on=[parts.pooled_ratio(results, results.adjusted.position)],  # the test of NPLs leads back to it
             )
         )
     if contagion := results.contagion:
         first, later = (_banks(results, contagion.failure_round == 0), _banks(results, contagion.failure_round > 0))
         if (contagion.failure_round != 0).any():
-            found.append(_public(f"After the default of {first} on interbank debts, {later} would also fail."))
+            found.append(_public("After the default of {} on interbank debts, {} would also fail.", first, later))
         found += [PublicText(ESTIMATED)] * results.system.claims.is_estimated
     found += _macro_findings(results)
     found += _run_findings(results)
@@ -179,7 +184,7 @@ def front(results: Results, left_out: Sequence[str]) -> Front:
     projected, tested = solvency.findings(results) if results.headline else [], _capital_findings(results)[:2]
     start = [*_start_findings(results)[:1], *_equity_findings(results)]
     verdict = [*projected, *(tested[::-1] if projected else tested), *_run_findings(results)]
-    stand_ins = f"These are not the regulatory ratios: {'; '.join(results.stand_ins)}."
+    stand_ins = Own("These are not the regulatory ratios: {}.", joined(results.stand_ins, "; "))
     doubts = [*[stand_ins] * bool(results.stand_ins), *results.macro.doubts]
     doubts += [ESTIMATED] * bool(results.contagion and results.system.claims.is_estimated)
     return Front([*verdict, *start] if tested else [*start, *verdict], [*left_out, *map(PublicText, doubts)])
@@ -193,24 +198,22 @@ def _key_figures(results: Results) -> Table:
         *[Column("Their share of assets", Format.PERCENT, private=True)] * has_assets,
     ]
     columns += [
-        Column("Capital needed", Format.AMOUNT),
+        Column(Own("Capital needed"), Format.AMOUNT),
         *[Column("In % of GDP", Format.FINE_PERCENT)] * len(parts.of_gdp(results, 0)),
     ]
     rows = []
     for outcome in [*results.before_shocks, *_by_severity(results)[:_MOST_SEVERE]]:
         system, below = outcome.position.system(), outcome.position.shortfall > 0
-        need = float(system.shortfall[0])
         values = [
-            system.car[0],
+            parts.pooled_ratio(results, outcome.position),
             int(below.sum()),
             *[parts.asset_share(results, below)] * has_assets,
         ]
         rows.append(
             Row(
-                [outcome.label, *values, need, *parts.of_gdp(results, need)],
+                [outcome.label, *values, *parts.capital_needed(results, outcome.position)],
                 "plain" if outcome.section else "total",
                 parts.marks(parts.below_minimum(results, system)),
-                private=range(3 + has_assets, len(columns)) if are_few(below.sum()) else (),
             )
         )
     return Table(
@@ -227,6 +230,6 @@ def sheet(results: Results, title: str, found: Sequence[str], warnings: Sequence
     blocks += caveats.pointers(results.not_run, warnings, "Notes")
     blocks += solvency.overview(results)
     if results.system.has_capital:
-        table, heading = _key_figures(results), "The system's capital adequacy ratio against the minimum"
+        table, heading = _key_figures(results), Own("The system's capital adequacy ratio against the minimum")
         blocks += [table, parts.car_chart(results, heading, table, [1])]
     return Sheet("Summary", title, parts.scope(results, amounts=True), blocks, one_page=True)
