@@ -72,8 +72,8 @@ class Draft:
         sheets = [
             self.sheet(f"{self.topic} summary", title, summary, one_page=True),
             *sheets,
-            self.sheet(f"{self.topic} assumptions used", "Assumptions used", [used]),
-            self.sheet(notes, "Tests not run, warnings and method", [*closing, caveats.VALUES_ONLY]),
+            self.sheet(f"{self.topic} assumptions used", f"{self.title}: assumptions used", [used]),
+            self.sheet(notes, f"{self.title}: notes and method", [*closing, caveats.VALUES_ONLY]),
             *annexes,
         ]
         not_run = [f"{test}: {reason}" for test, reason in self.not_run.items()]

@@ -17,11 +17,12 @@ from xlrisk.report.styles import Style, points, text_height, text_width
 from xlrisk.tables.cells import MARKER as MARKER
 
 FOOTER = ("&8&A", "&8Page &P of &N")  # left and right, in Excel's codes
-_NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT = 10.0, 48.0, 62.0
+_NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT = 8.5, 48.0, 62.0
 _CHART_ROWS, _ROW_HEIGHT, _GAP = 18, 15.0, 9.0
 _WIDEST_TIMELINE = 950.0  # points: a chart over time fits a laptop's screen, however wide its table
 _FRONT_CHART_ROWS, _NETWORK_ROWS = 14, 32
-_MOST_DATES = 40  # among the main tables, a longer series is printed as its charts alone
+_MOST_DATES = {"main": 24, "annex": 60}  # a longer series is printed as its charts alone
+_SCREEN = 40  # rows: the headers of a longer table that has a sheet to itself stay in view
 _BELOW = "The figures stand below, and are not printed."
 _BEHIND = "The figures behind the charts. They are not printed."
 
@@ -248,7 +249,7 @@ class _Composer:
     def _widen(self, columns: int) -> None:
         """For cells that only a chart needs."""
         self.page.printed = self.page.printed or (0, 0, len(self.page.heights) - 1, self.columns - 1)
-        self.page.widths += [1.5 * _NARROWEST] * (columns - len(self.page.widths))
+        self.page.widths += [15.0] * (columns - len(self.page.widths))
 
     def _behind(self, table: Table) -> None:
         self._widen(len(table.columns))
@@ -305,11 +306,9 @@ class _Composer:
         page.breaks = [row for row in found if row <= starts[-1]]  # the last block breaks by itself
 
 
-def _is_long_series(block: Block, sheet: Sheet) -> bool:
-    is_drawn = any(
-        isinstance(each, Chart) and each.kind == "line" and each.table is block for each in sheet.blocks[:-1]
-    )
-    return isinstance(block, Table) and is_drawn and len(block.rows) > _MOST_DATES
+def _is_left_to_charts(table: Table, sheet: Sheet) -> bool:
+    kinds = {each.kind for each in sheet.blocks if isinstance(each, Chart) and each.table is table}
+    return "network" in kinds or ("line" in kinds and len(table.rows) > _MOST_DATES.get(sheet.part, math.inf))
 
 
 _PARAGRAPHS = {"finding": styles.FINDING, "heading": styles.HEADING, "note": styles.NOTE, "alert": styles.ALERT}
@@ -326,10 +325,11 @@ def lay_out(sheet: Sheet) -> Page:
             composer.new_row(_GAP)
             if not (isinstance(before, Paragraph) and before.kind == "heading"):
                 starts.append(len(composer.page.heights))
-        if sheet.part == "main" and block is sheet.blocks[-1] and _is_long_series(block, sheet):
+        if sheet.part and isinstance(block, Table) and block is sheet.blocks[-1] and _is_left_to_charts(block, sheet):
             composer.stop_printing()
         if isinstance(block, Table):
-            composer.table(block, repeats=sheet.long and before is None)
+            is_long = sheet.long or (len(sheet.blocks) == 1 and len(block.rows) > _SCREEN)
+            composer.table(block, repeats=is_long and before is None)
         elif isinstance(block, Chart):
             composer.chart(block)
         else:

@@ -214,7 +214,7 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
 
 
 def draft(report: Report) -> list[Item]:
-    """The front page as a summary, the contents, each exercise's main tables, and the annexes."""
+    """The front page as a summary, the contents, the first exercise's main tables, the others' summaries, annexes."""
     by_name = {sheet.name: sheet for sheet in report.sheets}
     outline = _Outline(sorted(filter(None, set(map(unit_of, report.sheets))), key=len, reverse=True))
     chapters = [
@@ -228,13 +228,13 @@ def draft(report: Report) -> list[Item]:
     exhibits = (at for at, item in enumerate(outline.items) if isinstance(item, Exhibit))
     end_of_verdict, annexed = next(exhibits, len(outline.items)), []
     outline.items.append(Contents())
-    for chapter, sheets in chapters:
+    for number, (chapter, sheets) in enumerate(chapters):
         shown = [sheet for sheet in sheets if sheet is sheets[0] or _has_exhibits(sheet.blocks)]
-        main = [sheet for sheet in shown if not (chapter.is_annex or sheet.part == "annex")]
+        main = [sheet for sheet in shown if not (chapter.is_annex or sheet.part == "annex")][: 1 if number else None]
         outline.items += [Heading(chapter.title, 1)] * bool(main)
         for sheet in main:
             outline.sheet(sheet, headed=sheet is not sheets[0])
-        annexed.append((chapter, [sheet for sheet in shown if chapter.is_annex or sheet.part == "annex"]))
+        annexed.append((chapter, [sheet for sheet in shown if not any(sheet is each for each in main)]))
     if described := [chapter for chapter, _ in chapters if chapter.matrix.rows]:
         outline.annex(_MATRIX)
         for chapter in described:

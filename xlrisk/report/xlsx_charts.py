@@ -61,7 +61,7 @@ def _lines(workbook: Any, page: Page, placed: PlacedChart) -> Any:
     for column, color in zip(spec.series, cycle(styles.SERIES)):
         chart.add_series(_series(page, placed, column) | {"line": {"color": color, "width": 1.25 if is_dated else 2}})
     legend = {"position": "bottom", "font": _FONT, "none": len(spec.series) == 1}
-    time = _CATEGORIES | (_date_axis(page, first, last) if is_dated else {})
+    time = _CATEGORIES | (_date_axis(page, first, last) if is_dated else {"interval_unit": -((first - last - 1) // 14)})
     if spec.shading and placed.shaded is not None:
         shade = workbook.add_chart({"type": "area" if is_dated else "column"})
         look = {"fill": {"color": styles.CRISIS, "transparency": 78}, "border": _NONE, "gap": 0, "y2_axis": True}

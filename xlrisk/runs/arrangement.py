@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from xlrisk.report import crises
 from xlrisk.report.content import Chart, Paragraph, Part, Report, Sheet, Table
+from xlrisk.report.note import plain_title
 
 
 def _has_results(sheet: Sheet) -> bool:
@@ -24,7 +25,7 @@ def arranged(report: Report, is_public: bool) -> Report:
             crises.marked(block, report.episodes, not is_public) if isinstance(block, Chart) else block
             for block in sheet.blocks
         ]
-        return replace(sheet, blocks=blocks, part=part)
+        return replace(sheet, title=plain_title(sheet), blocks=blocks, part=part)
 
     written = {sheet.name: sheet for sheet in report.sheets if sheet.name in summaries or _has_results(sheet)}
     sheets = [placed(sheet, "main") for name, sheet in written.items() if name in main]

@@ -43,7 +43,7 @@ def _market(banks: list[_Bank]) -> dict[str, Rows]:
         profiles.append(market_example.Profile(bank["bank"], bank["group"], start, cushion, 0.028, 0.025 + 0.1 * npl))
     tables = market_example.by_bank(profiles)
     tables["Physical PD"] = market_example.physical_pds(tables["CDS"])
-    tables["Crises"] = market_example.crises()
+    tables["Crises"] = market_example.crises("Market slump")
     for sheet, column in (("Book assets", "total_assets"), ("Book equity", "capital")):
         tables[sheet][-1][1:] = [bank[column] for bank in listed]
     return tables | {"Market assumptions": MarketAssumptions.sheet_rows(unit=_UNIT, rate=0.02)}

@@ -126,8 +126,8 @@ def by_bank(profiles: Sequence[Profile], draw: random.Random | None = None) -> d
     return sheets
 
 
-def crises() -> Rows:
-    return [["name", "start", "end"], ["Housing slump", *map(date.isoformat, _CRISIS)]]
+def crises(name: str) -> Rows:
+    return [["name", "start", "end"], [name, *map(date.isoformat, _CRISIS)]]
 
 
 def tables() -> dict[str, Rows]:
@@ -140,7 +140,7 @@ def tables() -> dict[str, Rows]:
         dip = 0.04 * math.exp(-(((day - _CRISIS[1]).days / 200) ** 2))
         sheets["Recovery"].append([day.isoformat(), round(0.4 - dip + draw.gauss(0, 0.005), 3)])
     sheets["Physical PD"] = physical_pds(sheets["CDS"])
-    sheets["Crises"] = crises()
+    sheets["Crises"] = crises("Housing slump")
     sheets["Market assumptions"] = MarketAssumptions.sheet_rows()
     return sheets
 

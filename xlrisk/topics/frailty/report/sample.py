@@ -63,7 +63,7 @@ def _by_year(fitted: FittedPanel) -> list[Block]:
     table = table_of(years, columns | {"count": Column("Banks", Format.COUNT)}, "Loss rates by year", [note])
     return [
         Chart("The banks' loss rates", "Loss rate", "line", table, [1, 2]),
-        Chart("The number of banks", "Banks", "line", table, [3]),
+        *[Chart("The number of banks", "Banks", "line", table, [3])] * (years["count"].nunique() > 1),
         table,
     ]
 

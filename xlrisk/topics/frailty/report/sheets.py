@@ -69,7 +69,8 @@ def failures(risk: LossRisk, level: float) -> list[Block]:
         {"bank": Column("Bank"), "delta_covar": Column("ΔCoVaR", Format.AMOUNT)},
         "The highest ΔCoVaR",
     )
-    return [*blocks, spread, Chart("What a bank's failure adds to the system's VaR", "ΔCoVaR", "bar", top, [1]), top]
+    axis = "ΔCoVaR. A safe bank's may be high, as it fails only in the worst years."
+    return [*blocks, spread, Chart("The rise in the system's VaR when a bank fails", axis, "bar", top, [1]), top]
 
 
 def model(fitted: FittedPanel) -> list[Block]:

@@ -78,7 +78,7 @@ def _shortfall(results: Results, history: History) -> list[Block]:
         "Volatility, in % of the system's shortfall",
         volatility.div(total["System"].where(total["System"] > 0), axis=0),
         Format.PERCENT,
-        "The same in percent of the shortfall",
+        "The volatility in percent of the shortfall",
         "A year",
         on="volatility_contribution shortfall",
     )
