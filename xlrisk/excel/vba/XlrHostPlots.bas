@@ -23,13 +23,14 @@ Private Sub ShowAxisTitle(document, ByVal words As String)
 End Sub
 
 Private Sub DrawNetwork(document, ByVal sheet As Worksheet, ByRef spec As Variant)
-    Dim systems, families, members(), member, ups, dot, shown, named, axis, i As Long, at As Long
+    Dim systems, families, member, ups, dot, shown, caption, named, axis, i As Long, at As Long
     document.Diagram = document.createInstance("com.sun.star.chart.XYDiagram")
     systems = document.FirstDiagram.CoordinateSystems
     families = systems(0).ChartTypes
-    ReDim members(0 To (UBound(spec) - FIRST_SERIES) \ EACH_SERIES)
-    For i = 0 To UBound(members)
-        at = FIRST_SERIES + EACH_SERIES * i
+    For Each member In families(0).DataSeries
+        families(0).removeDataSeries member
+    Next member
+    For at = FIRST_SERIES To UBound(spec) Step EACH_SERIES
         member = CreateUnoService("com.sun.star.chart2.DataSeries")
         ups = Linked(document, sheet.Range(spec(at + 2)), "values-y")
         named = Linked(document, sheet.Range(spec(at)), "label")
@@ -47,16 +48,15 @@ Private Sub DrawNetwork(document, ByVal sheet As Worksheet, ByRef spec As Varian
             shown.Height = shown.Width
             dot.Size = shown
             member.Symbol = dot
-            shown = member.Label
-            shown.ShowSeriesName = True
-            member.Label = shown
+            caption = CreateUnoStruct("com.sun.star.chart2.DataPointLabel")
+            caption.ShowSeriesName = True
+            member.Label = caption
             member.LabelPlacement = Switch(spec(at + 5) = "above", 2, spec(at + 5) = "left", 4, spec(at + 5) = "below", 6, True, 8)
             member.CharHeight = 9
             member.CharColor = member.Color
         End If
-        members(i) = member
-    Next i
-    families(0).setDataSeries members
+        families(0).addDataSeries member
+    Next at
     document.FirstDiagram.MissingValueTreatment = 0  ' a gap
     document.Diagram.HasYAxisGrid = False
     For i = 0 To 1

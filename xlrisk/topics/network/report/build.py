@@ -70,7 +70,7 @@ def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFra
         f"to lose {amount(value['total_exposure'], unit)}.",
         on=on,
     )
-    for measure, whole in (("exposure", "that loss"), ("fragility", "that share")):
+    for measure, whole in (("exposure", "the creditors' loss"), ("fragility", "the share of banks in default")):
         links, factors, own = (
             amount(part, unit) if measure == "exposure" else f"{100 * part:.3f} points"
             for part in (value[f"{kind}_{measure}"] for kind in sheets.KINDS)
