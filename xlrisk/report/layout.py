@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate, groupby
 
 from xlrisk.report import paging, styles
-from xlrisk.report.content import Block, Chart, Paragraph, Row, Shading, Sheet, Table, Value
+from xlrisk.report.content import Chart, Paragraph, Row, Shading, Sheet, Table, Value
 from xlrisk.report.formats import Format
 from xlrisk.report.paging import MARGIN as MARGIN
 from xlrisk.report.paging import Paper
