@@ -1,22 +1,24 @@
 """Writing a report into an open workbook: a list of steps that the VBA module XlrPaint carries out.
 
 A step is its name and its arguments. Every decision is taken here; docs/development/formats.md lists the steps.
+A spreadsheet program takes its time over each step, not each cell. So all pages are drafted on one sheet, and formatted
+together.
 """
 
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import cycle, groupby
+from itertools import accumulate, chain, count, cycle, groupby, product
 from typing import TypeVar
 
 from xlrisk.report import styles
-from xlrisk.report.content import Report
+from xlrisk.report.content import Report, Value
 from xlrisk.report.formats import Format
 from xlrisk.report.layout import FOOTER, MARGIN, MARKER, Area, Page, PlacedChart, lay_out
-from xlrisk.report.styles import Style
+from xlrisk.report.styles import Style, points
 from xlrisk.tables.cells import Cell, address
 
 Step = Sequence[Cell]
-Looks = Callable[[Page], Iterable[Step]]
 Look = TypeVar("Look", bound=Hashable)
 
 # Excel's XlHAlign and XlVAlign
@@ -24,6 +26,7 @@ ALIGNMENT = {"left": -4131, "center": -4108, "right": -4152, "top": -4160, "bott
 _NO_COLOR = -1
 _LONGEST_ADDRESS = 255  # that Excel's Range accepts
 _DAYS_TO_1904 = 1462
+_FORMATS_AT_A_TIME = 50  # between two chances to cancel
 
 # What a new sheet takes from the user's workbook, and what only some cells have
 _EVERYWHERE: dict[str, Callable[[Style], Cell]] = {
@@ -53,8 +56,8 @@ def range_of(area: Area) -> str:
     return f"{address(*area[:2])}:{address(*area[2:])}"
 
 
-def whole(page: Page) -> str:
-    return range_of((0, 0, len(page.heights) - 1, len(page.widths) - 1))
+def whole(page: Page, top: int = 0) -> Area:
+    return top, 0, top + len(page.heights) - 1, len(page.widths) - 1
 
 
 def rectangles(cells: Mapping[tuple[int, int], Look]) -> dict[Look, list[Area]]:
@@ -69,6 +72,12 @@ def rectangles(cells: Mapping[tuple[int, int], Look]) -> dict[Look, list[Area]]:
     return found
 
 
+def _joined(areas: Iterable[Area]) -> list[Area]:
+    """The same cells, in fewer rectangles."""
+    cells = (product(range(top, bottom + 1), range(left, right + 1)) for top, left, bottom, right in areas)
+    return rectangles(dict.fromkeys(chain.from_iterable(cells), True))[True]
+
+
 def _unions(areas: Iterable[Area]) -> list[str]:
     """Excel takes about as long to format many ranges at once as to format one."""
     unions: list[str] = []
@@ -80,16 +89,23 @@ def _unions(areas: Iterable[Area]) -> list[str]:
     return unions
 
 
-def _formats(page: Page) -> Iterator[Step]:
-    yield ["format", whole(page), "font", styles.FONT]
-    placed = rectangles({at: style for at, (_, style) in page.cells.items()})
+def _formats(drafted: Mapping[int, Page]) -> Iterator[Step]:
+    """`drafted` has the pages by their top rows."""
+    placed = rectangles(
+        {(top + row, at): style for top, page in drafted.items() for (row, at), (_, style) in page.cells.items()}
+    )
+    everywhere = _unions(whole(page, top) for top, page in drafted.items())
+    yield from (["format", union, "font", styles.FONT] for union in everywhere)
     for name, read in (_EVERYWHERE | _HERE_AND_THERE).items():
-        values, usual = {style: read(style) for style in placed}, read(Style())
+        by_value, usual = defaultdict[Cell, list[Area]](list), read(Style())
+        for style, areas in placed.items():
+            by_value[read(style)] += areas
         if name in _EVERYWHERE:
-            [(usual, _)] = Counter(values[style] for style, areas in placed.items() for _ in areas).most_common(1)
-            yield ["format", whole(page), name, usual]
-        unusual = {at: value for at, (_, style) in page.cells.items() if (value := values[style]) != usual}
-        for value, areas in rectangles(unusual).items():
+            usual = max(by_value, key=lambda value: len(by_value[value]))
+            yield from (["format", union, name, usual] for union in everywhere)
+        by_value.pop(usual, None)
+        for value, areas in by_value.items():
+            areas = _joined(areas)
             inside = {
                 "rule below": ("rule between rows", [area for area in areas if area[2] > area[0]]),
                 "rule left": ("rule between columns", [area for area in areas if area[3] > area[1]]),
@@ -98,13 +114,11 @@ def _formats(page: Page) -> Iterator[Step]:
                 yield from (["format", union, part, value] for union in _unions(where))
 
 
-def _looks(page: Page) -> Iterator[Step]:
-    yield from _formats(page)
-    for name, sizes in (
-        ("width", {(0, column): width for column, width in enumerate(page.widths)}),
-        ("height", {(row, 0): height for row, height in enumerate(page.heights)}),
-    ):
-        yield from ((name, union, size) for size, areas in rectangles(sizes).items() for union in _unions(areas))
+def _sizes(page: Page) -> Iterator[Step]:
+    for width, areas in rectangles({(0, column): width for column, width in enumerate(page.widths)}).items():
+        yield from (["width", union, width, points(width)] for union in _unions(areas))
+    for height, areas in rectangles({(row, 0): height for row, height in enumerate(page.heights)}).items():
+        yield from (["height", union, height] for union in _unions(areas))
 
 
 def _chart_step(placed: PlacedChart) -> Step:
@@ -120,21 +134,38 @@ def _chart_step(placed: PlacedChart) -> Step:
     return step
 
 
-def _values(page: Page, date1904: bool) -> Iterator[Cell]:
-    for row in range(len(page.heights)):
-        for column in range(len(page.widths)):
-            value, style = page.cells.get((row, column), (None, styles.NOTE))
-            if date1904 and style.number_format == Format.DATE.value and isinstance(value, int | float):
-                yield value - _DAYS_TO_1904
-            else:
-                yield value
+def rows_of(page: Page, date1904: bool) -> list[list[Value]]:
+    """`date1904` is for a workbook that counts its days from that year."""
+    rows: list[list[Value]] = [[None] * len(page.widths) for _ in page.heights]
+    for (row, column), (value, style) in page.cells.items():
+        if date1904 and style.number_format == Format.DATE.value and isinstance(value, int | float):
+            value -= _DAYS_TO_1904
+        rows[row][column] = value
+    return rows
 
 
-def _steps_of(page: Page, date1904: bool, looks: Looks) -> Iterator[Step]:
-    yield ["sheet", page.name]
-    yield ["values", whole(page), *_values(page, date1904)]
-    yield from (["merge", range_of(area)] for area in page.merges)
-    yield from looks(page)
+def _typed(value: Value) -> str:
+    """As one would type it in English. The apostrophe keeps text as text, whatever it looks like."""
+    if value is None or isinstance(value, str):
+        return f"'{value}" if value else ""
+    return repr(float(value)).upper() if math.isfinite(value) else "'#NUM!"
+
+
+def _cells_step(page: Page, top: int, date1904: bool) -> Step:
+    """All cells are one text, which VBA splits at once, at two marks that none of them holds."""
+    rows = [list(map(_typed, row)) for row in rows_of(page, date1904)]
+    text = "".join(map("".join, rows))
+    down, across = (next(mark for n in count() if (mark := first + "~" * n) not in text) for first in "^|")
+    return ["cells", range_of(whole(page, top)), down, across, down.join(map(across.join, rows))]
+
+
+def claims(pages: Sequence[Page]) -> list[Step]:
+    """Every sheet is claimed first, so a name that belongs to the user stops the run before any change."""
+    return [["claim", page.name, MARKER] for page in pages]
+
+
+def last_steps(page: Page) -> Iterator[Step]:
+    """For a sheet that has its cells and sizes."""
     yield from map(_chart_step, page.charts)
     margins = (MARGIN, 1.5 * MARGIN)
     yield ["page", page.landscape, page.pages_wide, page.title_rows, *margins, *FOOTER, page.pages_tall or False]
@@ -142,14 +173,30 @@ def _steps_of(page: Page, date1904: bool, looks: Looks) -> Iterator[Step]:
     yield ["view", page.titles[1] + 1 if page.titles else 0]
 
 
-def page_steps(pages: Sequence[Page], date1904: bool = False, looks: Looks = _looks) -> list[Step]:
-    """Every sheet is claimed first, so a name that belongs to the user stops the run before any change.
+def _steps(pages: Sequence[Page], date1904: bool) -> Iterator[Step]:
+    drafted = dict(zip(accumulate((len(page.heights) for page in pages), initial=0), pages, strict=False))
+    yield from claims(pages)
+    yield ["draft"]
+    for top, page in drafted.items():
+        yield ["progress", f"Writing {page.name}"]
+        yield _cells_step(page, top, date1904)
+    for number, step in enumerate(_formats(drafted)):
+        if number % _FORMATS_AT_A_TIME == 0:
+            yield ["progress", "Formatting the results"]
+        yield step
+    for top, page in drafted.items():
+        yield ["sheet", page.name]
+        yield from _sizes(page)
+        yield ["copy", range_of(whole(page, top))]
+        if page.merges:
+            yield ["merge", ",".join(map(range_of, page.merges))]
+        yield from last_steps(page)
+    yield ["show", pages[0].name]
 
-    `date1904` is for a workbook that counts its days from that year.
-    """
-    claims: list[Step] = [["claim", page.name, MARKER] for page in pages]
-    return [*claims, *(step for page in pages for step in _steps_of(page, date1904, looks)), ["show", pages[0].name]]
+
+def page_steps(pages: Sequence[Page], date1904: bool = False) -> list[Step]:
+    return list(_steps(pages, date1904))
 
 
-def to_steps(report: Report, looks: Looks = _looks) -> list[Step]:
-    return page_steps([lay_out(sheet) for sheet in report.sheets], looks=looks)
+def to_steps(report: Report) -> list[Step]:
+    return page_steps([lay_out(sheet) for sheet in report.sheets])

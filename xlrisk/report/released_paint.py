@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from xlrisk.report import styles
 from xlrisk.report.content import Report
 from xlrisk.report.layout import Area, Page, lay_out
-from xlrisk.report.paint import ALIGNMENT, Step, page_steps, range_of, rectangles, vba_color, whole
+from xlrisk.report.paint import ALIGNMENT, Step, claims, last_steps, range_of, rectangles, rows_of, vba_color, whole
 from xlrisk.report.styles import Style
 from xlrisk.tables.cells import Cell, address
 
@@ -18,14 +18,18 @@ def _style_step(area: Area, style: Style) -> Step:
     return ["style", range_of(area), *font, vba_color(style.fill), number_format, *placing, *rules]
 
 
-def released_looks(page: Page) -> Iterator[Step]:
-    yield ["font", whole(page), styles.FONT]
+def _steps_of(page: Page, date1904: bool) -> Iterator[Step]:
+    yield ["sheet", page.name]
+    yield ["values", range_of(whole(page)), *(value for row in rows_of(page, date1904) for value in row)]
+    yield from (["merge", range_of(area)] for area in page.merges)
+    yield ["font", range_of(whole(page)), styles.FONT]
     placed = rectangles({at: style for at, (_, style) in page.cells.items()})
     yield from (_style_step(area, style) for style, areas in placed.items() for area in areas)
     yield from (("width", address(0, column), size) for column, size in enumerate(page.widths))
     undrawn = {row for placed in page.plots for row in range(placed.area[0], placed.area[2] + 1)}
     heights = rectangles({(row, 0): 0.75 if row in undrawn else height for row, height in enumerate(page.heights)})
     yield from (("height", range_of(area), size) for size, areas in heights.items() for area in areas)
+    yield from last_steps(page)
 
 
 def released_pages(report: Report, pages: Sequence[Page]) -> list[Page]:
@@ -34,4 +38,4 @@ def released_pages(report: Report, pages: Sequence[Page]) -> list[Page]:
 
 
 def released_steps(pages: Sequence[Page], date1904: bool = False) -> list[Step]:
-    return page_steps(pages, date1904, released_looks)
+    return [*claims(pages), *(step for page in pages for step in _steps_of(page, date1904)), ["show", pages[0].name]]

@@ -1,14 +1,37 @@
 Option Explicit
 Option Private Module
 
-' Everything that differs between Excel and LibreOffice. Excel skips the lines under #If False.
-' LibreOffice ignores #If, so it runs them, and leaves before it reaches Excel's.
+' What differs between Excel and LibreOffice, but for what is in XlrCanvas. Excel skips the lines under
+' #If False. LibreOffice ignores #If, so it runs them, and leaves before it reaches Excel's.
 
 Public Function XlrIsExcel() As Boolean
 #If False Then
     Exit Function
 #End If
     XlrIsExcel = True
+End Function
+
+#If False Then
+Private Function NewFinder(ByVal pattern As String)
+    Dim wanted, made
+    wanted = CreateUnoStruct("com.sun.star.util.SearchOptions")
+    wanted.algorithmType = 1  ' a regular expression
+    wanted.searchString = pattern
+    made = CreateUnoService("com.sun.star.util.TextSearch")
+    made.setOptions wanted
+    NewFinder = made
+End Function
+#End If
+
+' Whether it is all printable ASCII. LibreOffice's Like stops at the end of a line.
+Public Function XlrIsPrintable(ByVal plain As String) As Boolean
+#If False Then
+    Static finder
+    If IsEmpty(finder) Then finder = NewFinder("[^ -~]")
+    XlrIsPrintable = (finder.searchForward(plain, 0, Len(plain)).subRegExpressions = 0)
+    Exit Function
+#End If
+    XlrIsPrintable = Not (plain Like "*[! -~]*")
 End Function
 
 ' patience: the seconds to wait for the answer, or 0 for no limit. LibreOffice has a limit of its own.
@@ -139,11 +162,6 @@ Public Function XlrAddSheet(ByVal owner As Workbook, ByVal sheetName As String) 
     Set added = owner.Worksheets.Add(After:=owner.Sheets(owner.Sheets.Count))
     added.Name = sheetName
     Set XlrAddSheet = added
-End Function
-
-' The parts of an address with commas that can be formatted at once. LibreOffice would rule the first range only.
-Public Function XlrAtOnce(ByVal addresses As String) As Variant
-    If XlrIsExcel() Then XlrAtOnce = Array(addresses) Else XlrAtOnce = Split(addresses, ",")
 End Function
 
 ' Rows hidden by a filter would be neither cleared nor filled.
@@ -280,79 +298,10 @@ Public Sub XlrAddChart(ByVal sheet As Worksheet, ByRef spec As Variant)
 End Sub
 
 #If False Then
-Private Function XlrSwapColor(ByVal vbaColor As Long) As Long
+Public Function XlrSwapColor(ByVal vbaColor As Long) As Long
     XlrSwapColor = (vbaColor Mod 256) * 65536 + ((vbaColor \ 256) Mod 256) * 256 + vbaColor \ 65536
 End Function
 #End If
-
-Public Sub XlrSetPrintTitles(ByVal sheet As Worksheet, ByVal titleRows As String)
-#If False Then
-    With sheet.Range("A1").CellRange.Spreadsheet
-        If Len(titleRows) > 0 Then
-            .setTitleRows sheet.Range(titleRows).CellRange.RangeAddress
-            .setTitleColumns sheet.Range("A:A").CellRange.RangeAddress
-        End If
-        .setPrintTitleRows Len(titleRows) > 0
-        .setPrintTitleColumns Len(titleRows) > 0
-    End With
-    Exit Sub
-#End If
-    sheet.PageSetup.PrintTitleRows = titleRows
-    sheet.PageSetup.PrintTitleColumns = IIf(Len(titleRows) > 0, "$A:$A", "")
-End Sub
-
-' In LibreOffice sheets share their page set-up, so a result sheet needs one of its own.
-Public Sub XlrOwnPageSetup(ByVal sheet As Worksheet)
-#If False Then
-    Dim pageStyles, styleName As String
-    styleName = "xlrisk " & sheet.Name
-    pageStyles = ThisComponent.StyleFamilies.getByName("PageStyles")
-    If Not pageStyles.hasByName(styleName) Then
-        pageStyles.insertByName styleName, ThisComponent.createInstance("com.sun.star.style.PageStyle")
-    End If
-    pageStyles.getByName(styleName).HeaderIsOn = False
-    sheet.Range("A1").CellRange.Spreadsheet.PageStyle = styleName
-    sheet.Range("A1").CellRange.Spreadsheet.removeAllManualPageBreaks
-    Exit Sub
-#End If
-    sheet.ResetAllPageBreaks
-End Sub
-
-' Off, Excel collects the page set-up and asks the printer once. Returns the earlier setting.
-Public Function XlrAskPrinter(ByVal wanted As Boolean) As Boolean
-#If False Then
-    Exit Function
-#End If
-    XlrAskPrinter = Application.PrintCommunication
-    Application.PrintCommunication = wanted
-End Function
-
-' LibreOffice does not know Excel's codes for the sheet's name and the page number.
-Public Sub XlrSetFooter(ByVal sheet As Worksheet, ByVal leftPart As String, ByVal rightPart As String)
-#If False Then
-    Exit Sub
-#End If
-    If sheet.PageSetup.LeftFooter <> leftPart Then sheet.PageSetup.LeftFooter = leftPart
-    If sheet.PageSetup.RightFooter <> rightPart Then sheet.PageSetup.RightFooter = rightPart
-End Sub
-
-Public Sub XlrBreakPage(ByVal area As Range)
-#If False Then
-    area.CellRange.Rows.getByIndex(0).IsStartOfNewPage = True
-    Exit Sub
-#End If
-    On Error Resume Next  ' Excel may refuse this on a computer without a printer
-    area.EntireRow.PageBreak = xlPageBreakManual
-End Sub
-
-' Leaves the user's clipboard alone.
-Public Sub XlrCopyCells(ByVal source As Range, ByVal corner As Range)
-#If False Then
-    corner.CellRange.Spreadsheet.copyRange corner.CellRange.getCellByPosition(0, 0).CellAddress, source.CellRange.RangeAddress
-    Exit Sub
-#End If
-    source.Copy corner
-End Sub
 
 ' The cells whose formula is being calculated; Nothing in a macro, and in LibreOffice.
 Public Function XlrCallingRange() As Range

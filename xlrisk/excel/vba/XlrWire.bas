@@ -5,6 +5,10 @@ Option Private Module
 
 Public Function XlrEscape(ByVal plain As String) As String
     Dim i As Long, code As Long, escaped As String
+    If XlrIsPrintable(plain) Then
+        XlrEscape = Replace(plain, "%", "%0025")
+        Exit Function
+    End If
     For i = 1 To Len(plain)
         code = AscW(Mid$(plain, i, 1))
         If code < 0 Then code = code + 65536
@@ -18,16 +22,16 @@ Public Function XlrEscape(ByVal plain As String) As String
 End Function
 
 Public Function XlrUnescape(ByVal escaped As String) As String
-    Dim pieces As Variant, i As Long, plain As String, code As Long
-    If Len(escaped) = 0 Then Exit Function
+    Dim pieces As Variant, i As Long, code As Long
+    XlrUnescape = escaped
+    If InStr(escaped, "%") = 0 Then Exit Function
     pieces = Split(escaped, "%")
-    plain = pieces(0)
     For i = 1 To UBound(pieces)
         ' Byte by byte, because four hex digits may be read as a negative number.
         code = CLng("&H" & Left$(pieces(i), 2)) * 256 + CLng("&H" & Mid$(pieces(i), 3, 2))
-        plain = plain & ChrW(code) & Mid$(pieces(i), 5)
+        pieces(i) = ChrW(code) & Mid$(pieces(i), 5)
     Next i
-    XlrUnescape = plain
+    XlrUnescape = Join(pieces, "")
 End Function
 
 Private Function EncodeCell(ByVal cell As Variant) As String
@@ -36,7 +40,7 @@ Private Function EncodeCell(ByVal cell As Variant) As String
         Case vbEmpty
             EncodeCell = "_"
         Case vbString
-            EncodeCell = "s" & XlrEscape(cell)
+            If cell = "" Then EncodeCell = "s" Else EncodeCell = "s" & XlrEscape(cell)
         Case vbError
             EncodeCell = "e" & CLng(cell)
         Case vbBoolean
@@ -87,13 +91,15 @@ Public Function XlrAsTable(ByRef values As Variant) As Variant
 End Function
 
 Private Function EncodeTable(ByVal heading As String, ByRef values As Variant) As String
-    Dim table As Variant, encodedRows() As String, encodedCells() As String, r As Long, c As Long
+    Dim table As Variant, encodedRows() As String, encodedCells() As String, r As Long, c As Long, firstRow As Long, firstColumn As Long
     table = XlrAsTable(values)
-    ReDim encodedRows(0 To UBound(table, 1) - LBound(table, 1))
-    ReDim encodedCells(0 To UBound(table, 2) - LBound(table, 2))
+    firstRow = LBound(table, 1)
+    firstColumn = LBound(table, 2)
+    ReDim encodedRows(0 To UBound(table, 1) - firstRow)
+    ReDim encodedCells(0 To UBound(table, 2) - firstColumn)
     For r = 0 To UBound(encodedRows)
         For c = 0 To UBound(encodedCells)
-            encodedCells(c) = EncodeCell(table(LBound(table, 1) + r, LBound(table, 2) + c))
+            encodedCells(c) = EncodeCell(table(firstRow + r, firstColumn + c))
         Next c
         encodedRows(r) = Join(encodedCells, vbTab)
     Next r
