@@ -110,7 +110,7 @@ def test_a_run_paints_in_bulk_with_calculation_events_and_the_printer_off(excel,
 def test_running_again_keeps_formulas_that_point_at_results(excel):
     before = with_results(excel)
     first = excel.enter("A1", "=Capital!B8")
-    excel.vba('Worksheets.Add.Name = "~xlrisk-9f3a-3"')  # as a run that Excel ended would leave it
+    excel.vba('Worksheets.Add.Name = "~xlrisk-9f3a-0"')  # as a run that Excel ended would leave it
     assert excel.run_stress_test() == ""
     assert names(excel) == list(before)
     assert (excel.sheet("Sheet1").formula("A1"), first) == ("=Capital!B8", exactly(174 / 1684))

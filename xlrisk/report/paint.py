@@ -174,7 +174,8 @@ def last_steps(page: Page) -> Iterator[Step]:
 
 
 def _steps(pages: Sequence[Page], date1904: bool) -> Iterator[Step]:
-    drafted = dict(zip(accumulate((len(page.heights) for page in pages), initial=0), pages, strict=False))
+    # A blank row parts the pages, since Excel takes a rule to belong to the cells on both its sides.
+    drafted = dict(zip(accumulate((len(page.heights) + 1 for page in pages), initial=0), pages, strict=False))
     yield from claims(pages)
     yield ["draft"]
     for top, page in drafted.items():

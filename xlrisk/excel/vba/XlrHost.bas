@@ -70,27 +70,38 @@ Public Function XlrPost(ByVal url As String, ByVal body As String, ByVal patienc
     XlrPost = request.ResponseText
 End Function
 
-' Unrounded values, with error cells as errors.
-Public Function XlrValues(ByVal area As Range) As Variant
+' The rows of a range as text: unrounded values, with error cells as errors.
+Public Function XlrRowsOf(ByVal area As Range) As String
 #If False Then
     ' Value would read an error cell as 0. In the data array it is Empty, and a blank is "".
-    Dim data, oneRow, table(), r As Long, c As Long, isShifted As Boolean
+    ' A call costs more than a cell's work here, so numbers and blanks are written on the spot, as XlrWire would.
+    Dim data, oneRow, cell, encoded() As String, digits As String, r As Long, c As Long, isShifted As Boolean
     data = area.CellRange.getDataArray()
     isShifted = (ThisComponent.NullDate.Year = 1904)
-    ReDim table(0 To UBound(data), 0 To UBound(data(0)))
+    ReDim encoded(0 To UBound(data))
     For r = 0 To UBound(data)
         oneRow = data(r)
         For c = 0 To UBound(oneRow)
-            If IsEmpty(oneRow(c)) Then table(r, c) = CVErr(1) Else table(r, c) = oneRow(c)
-            If isShifted Then
-                If VarType(oneRow(c)) = vbDouble And IsDateCell(area.CellRange.getCellByPosition(c, r)) Then table(r, c) = oneRow(c) + 1462
-            End If
+            cell = oneRow(c)
+            Select Case VarType(cell)
+                Case 5  ' a number
+                    If isShifted Then
+                        If IsDateCell(area.CellRange.getCellByPosition(c, r)) Then cell = cell + 1462
+                    End If
+                    digits = Str(cell)
+                    oneRow(c) = "n" & digits & ";" & Str(cell - Val(digits))
+                Case 8  ' text
+                    If cell = "" Then oneRow(c) = "s" Else oneRow(c) = "s" & XlrEscape(cell)
+                Case Else
+                    oneRow(c) = "e1"
+            End Select
         Next c
+        encoded(r) = Join(oneRow, vbTab)
     Next r
-    XlrValues = table
+    XlrRowsOf = Join(encoded, vbLf)
     Exit Function
 #End If
-    If area.Worksheet.Parent.Date1904 Then XlrValues = In1900System(area) Else XlrValues = area.Value2
+    If area.Worksheet.Parent.Date1904 Then XlrRowsOf = XlrEncodeRows(In1900System(area)) Else XlrRowsOf = XlrEncodeRows(area.Value2)
 End Function
 
 #If False Then
@@ -207,6 +218,7 @@ Public Sub XlrAddChart(ByVal sheet As Worksheet, ByRef spec As Variant)
     chartName = "xlrisk " & sheet.Name & " " & area.Row
     drawn.addNewByName chartName, frame, sources, True, True
     document = drawn.getByName(chartName).EmbeddedObject
+    document.lockControllers  ' or each setting would draw it again
     If isBar Then
         With document.Diagram
             .Vertical = True
@@ -252,6 +264,7 @@ Public Sub XlrAddChart(ByVal sheet As Worksheet, ByRef spec As Variant)
         .XAxis.CharHeight = 9
         .XAxis.LabelPosition = com.sun.star.chart.ChartAxisLabelPosition.OUTSIDE_START
     End With
+    document.unlockControllers
     Exit Sub
 #End If
     Dim drawing As Chart, plotted As Series, source As Range, categories As Range

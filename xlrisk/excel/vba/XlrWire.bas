@@ -40,7 +40,7 @@ Private Function EncodeCell(ByVal cell As Variant) As String
         Case vbEmpty
             EncodeCell = "_"
         Case vbString
-            If cell = "" Then EncodeCell = "s" Else EncodeCell = "s" & XlrEscape(cell)
+            EncodeCell = "s" & XlrEscape(cell)
         Case vbError
             EncodeCell = "e" & CLng(cell)
         Case vbBoolean
@@ -90,7 +90,7 @@ Public Function XlrAsTable(ByRef values As Variant) As Variant
     End If
 End Function
 
-Private Function EncodeTable(ByVal heading As String, ByRef values As Variant) As String
+Public Function XlrEncodeRows(ByRef values As Variant) As String
     Dim table As Variant, encodedRows() As String, encodedCells() As String, r As Long, c As Long, firstRow As Long, firstColumn As Long
     table = XlrAsTable(values)
     firstRow = LBound(table, 1)
@@ -103,7 +103,7 @@ Private Function EncodeTable(ByVal heading As String, ByRef values As Variant) A
         Next c
         encodedRows(r) = Join(encodedCells, vbTab)
     Next r
-    EncodeTable = vbLf & heading & vbTab & (UBound(encodedRows) + 1) & vbLf & Join(encodedRows, vbLf)
+    XlrEncodeRows = Join(encodedRows, vbLf)
 End Function
 
 Private Function Between(ByVal wanted As Long, ByVal most As Long) As Long
@@ -123,7 +123,7 @@ End Function
 
 ' One named range or value of a request; nothing for an argument that was left out.
 Public Function XlrBlock(ByVal label As String, Optional ByRef content As Variant) As String
-    Dim area As Range, heading As String
+    Dim area As Range, heading As String, encoded As String
     If IsMissing(content) Then Exit Function
     heading = XlrEscape(label) & vbTab
     If TypeName(content) = "Range" Then
@@ -134,10 +134,12 @@ Public Function XlrBlock(ByVal label As String, Optional ByRef content As Varian
             Err.Raise XLR_FAILURE, "xlrisk", area.Worksheet.Name & "!" & area.Address(False, False) & " has over " & XLR_MOST_CELLS & " cells in use. Delete the empty rows and columns beyond the data, and save."
         End If
         heading = heading & XlrEscape(area.Worksheet.Name) & vbTab & area.Row & vbTab & area.Column
-        XlrBlock = EncodeTable(heading, XlrValues(area))
+        encoded = XlrRowsOf(area)
     Else
-        XlrBlock = EncodeTable(heading & vbTab & "1" & vbTab & "1", content)
+        heading = heading & vbTab & "1" & vbTab & "1"
+        encoded = XlrEncodeRows(content)
     End If
+    XlrBlock = vbLf & heading & vbTab & (UBound(Split(encoded, vbLf)) + 1) & vbLf & encoded
 End Function
 
 ' An answer whose rows are all of one length, as a formula's result.
