@@ -1,31 +1,28 @@
-"""`xlrisk demo`, from starting Python to the saved report. Run: python -m benchmarks.demo"""
+"""`xlrisk demo` beside the release's, from starting Python to the saved report: python -m benchmarks.demo"""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
-_TARGET = 60.0  # seconds
+import numpy as np
+
+from benchmarks.comparison import Ratio, report
+from benchmarks.released import TODAY, Version, install_release, seconds_of
+
+_REPEATS = 3
 
 
-def _demo(folder: Path) -> tuple[float, float]:
-    """The time by the clock and of the processor. numba's cache is in `folder`."""
-    command = [sys.executable, "-m", "xlrisk", "demo", "--out", str(folder / "report.xlsx")]
-    started, before = time.perf_counter(), os.times()
-    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": str(folder)})
-    after = os.times()
-    used = after.children_user + after.children_system - before.children_user - before.children_system
-    return time.perf_counter() - started, used
+def _demo(version: Version, folder: Path) -> None:
+    version.run("demo", "--out", folder / "report.xlsx", NUMBA_CACHE_DIR=str(folder))
+    (folder / "report.xlsx").unlink()
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for case in ("First run, which compiles the kernels", "Later runs"):
-            clock, processor = _demo(Path(folder))
-            verdict = "met" if clock < _TARGET else "missed"
-            print(f"{case}: {clock:.1f} s by the clock, {processor:.1f} s of CPU; target of {_TARGET:g} s {verdict}")
+    with tempfile.TemporaryDirectory() as name:
+        demos = [partial(_demo, version, Path(name)) for version in (install_release(Path(name)), TODAY)]
+        first, *later = ([seconds_of(demo) for demo in demos] for _ in range(1 + _REPEATS))
+    slow, fast = np.min(later, axis=0)
+    report(Ratio("The first demo, which compiles the kernels", first[0], first[1]), Ratio("The demo", slow, fast, 1, 3))
 
 
 if __name__ == "__main__":

@@ -3,34 +3,16 @@
 import csv
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import psutil
-
 from benchmarks.comparison import Ratio, report
-from benchmarks.released import TODAY, Version, install_release
+from benchmarks.released import TODAY, Version, install_release, seconds_of
 from tests.libreoffice.office import libreoffice
 from xlrisk.models.arrays import Floats
 
 DATA = Path(sys.argv[1]) if sys.argv[1:] else TODAY.folder.parent / "shared/data/ecuador/exercise"
 _KEPT = ("Start", "Live", "Formulas")
-
-
-def _seconds(work: Callable[[], object]) -> Floats:
-    """By the clock, and of the processor in every program that this one has started."""
-
-    def now() -> Floats:
-        times = [each.cpu_times() for each in psutil.Process().children(recursive=True)]
-        ended = psutil.Process().cpu_times()
-        return np.array([time.perf_counter(), sum(sum(each[:4]) for each in times) + sum(ended[2:4])])
-
-    before = now()
-    work()
-    return now() - before
 
 
 def _paste_banks(office: Any) -> None:
@@ -50,7 +32,8 @@ def _presses(version: Version, home: Path) -> list[Floats]:
     version.run("new", home / "book.xlsm")
     with version.start("serve", "--no-warm-up", XLRISK_HOME=str(home)) as server:
         try:
-            assert server.stdout and server.stdout.readline()
+            assert server.stdout
+            server.stdout.readline()
             with libreoffice(home / "profile", XLRISK_HOME=str(home)) as office:
                 office.open(home / "book.xlsm")
                 _paste_banks(office)
@@ -58,7 +41,7 @@ def _presses(version: Version, home: Path) -> list[Floats]:
                 for capital in (900_000.0, 950_000.0):
                     office.paste("Banks", "C5", [[capital]])
                     office.recalculate()
-                    seconds.append(_seconds(lambda: office.macro("XlrCommands.XlrRun")))
+                    seconds.append(seconds_of(lambda: office.macro("XlrCommands.XlrRun")))
                     reported.add(next(row[1] for row in office.used("Capital") if row[0] == "Reported"))
                 if len(reported) < 2:
                     raise SystemExit(f"{version.name} did not write new results.")
@@ -72,7 +55,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         slow, fast = _presses(install_release(folder), folder / "then"), _presses(TODAY, folder / "now")
-        command = _seconds(lambda: TODAY.run("run", DATA, "--out", folder / "report.xlsx"))
+        command = seconds_of(lambda: TODAY.run("run", DATA, "--out", folder / "report.xlsx"))
     print(f"Run takes {fast[0][1] / command[1]:.1f} times the {command[1]:.2f} s of CPU of xlrisk run; aim for 2")
     report(Ratio("Run", slow[0], fast[0], 3), Ratio("Run again", slow[1], fast[1], 3))
 

@@ -4,9 +4,16 @@ import io
 import os
 import subprocess
 import sys
+import time
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+import psutil
+
+from xlrisk.models.arrays import Floats
 
 RELEASE = "5ae8086"
 
@@ -24,7 +31,7 @@ class Version:
         return subprocess.Popen(
             [sys.executable, "-m", "xlrisk", *arguments],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.folder)} | environment,
+            env=os.environ | {"PYTHONPATH": str(self.folder), "PYTHONDONTWRITEBYTECODE": ""} | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
         )
@@ -46,3 +53,16 @@ def install_release(folder: Path) -> Version:
         raise SystemExit(f"{RELEASE} is not in this copy's history: {archive.stderr.decode(errors='replace')}")
     zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder / RELEASE)
     return Version(RELEASE, folder / RELEASE)
+
+
+def seconds_of(work: Callable[[], object]) -> Floats:
+    """By the clock, and of the processor in every program that this one has started."""
+
+    def now() -> Floats:
+        times = [each.cpu_times() for each in psutil.Process().children(recursive=True)]
+        ended = psutil.Process().cpu_times()
+        return np.array([time.perf_counter(), sum(sum(each[:4]) for each in times) + sum(ended[2:4])])
+
+    before = now()
+    work()
+    return now() - before
