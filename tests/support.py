@@ -12,7 +12,6 @@ import csv
 import json
 import subprocess
 import sys
-from itertools import takewhile
 from pathlib import Path
 
 import openpyxl
@@ -20,13 +19,15 @@ import pandas as pd
 import pytest
 from oletools.olevba import VBA_Parser
 
-from xlrisk.catalogue import CATALOGUE, call
+from xlrisk.catalogue import ASSESSMENT, CATALOGUE, call
 from xlrisk.errors import collect_warnings
 
 ROOT = Path(__file__).parent.parent
 TEMPLATE = ROOT / "workbooks" / "xlrisk-stress-test.xlsm"
 SYSTEMIC_TEMPLATE = TEMPLATE.with_name("xlrisk-systemic-risk.xlsm")
 ADD_IN = ROOT / "workbooks" / "xlrisk.xlam"
+
+FRONT = ["Front page", "Report contents"]
 
 SYSTEM = {
     "banks": """\
@@ -154,7 +155,8 @@ def report_of(workbook):
             at: value.replace(f"{workbook.name}#", "") if isinstance(value, str) else value
             for at, value in sheet.items()
         }
-        for name, sheet in takewhile(lambda pair: pair[0] != "Assessment summary", report_cells(out).items())
+        for name, sheet in report_cells(out).items()
+        if name not in (*FRONT, *ASSESSMENT.outline.sheets, "Data read", "Audit")
     }
 
 

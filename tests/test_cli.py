@@ -7,7 +7,7 @@ import pytest
 from tests.support import SYSTEM, TEMPLATE, calculate, csv_rows, edit, report_cells, xlrisk
 from xlrisk.errors import InputError
 from xlrisk.report.xlsx import to_xlsx
-from xlrisk.runs.everything import run_all
+from xlrisk.runs.audit import audited
 from xlrisk.saving import save
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import as_sheets
@@ -76,7 +76,7 @@ def test_a_write_that_fails_midway_leaves_nothing_behind(folder, monkeypatch):
 
 def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(folder):
     settings = {SETTINGS: lambda: Grid([["assumption", "value"], ["flag_share", 0.25]], SETTINGS)}
-    Path("example.xlsx").write_bytes(to_xlsx(run_all(as_sheets(example.tables()) | settings)))
+    Path("example.xlsx").write_bytes(to_xlsx(audited("assessment", as_sheets(example.tables()) | settings).report))
     assert xlrisk("new").returncode == 0
     assert xlrisk("run", "xlrisk-stress-test.xlsm", "--out", "mine.xlsx").returncode == 0
     mine = {
@@ -86,7 +86,9 @@ def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(
         }
         for name, cells in report_cells("mine.xlsx").items()
     }
-    assert mine == report_cells("example.xlsx") | {name: mine[name] for name in ("Data read", "Audit")}
+    assert mine == report_cells("example.xlsx") | {
+        name: mine[name] for name in ("Report contents", "Data read", "Audit")
+    }
     assert refused(xlrisk("new"), "may hold your data")
 
 

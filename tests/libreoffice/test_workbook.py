@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from tests.libreoffice.office import libreoffice, uno_python
-from tests.support import ROOT, TEMPLATE, calculate, cells, exactly, report_cells, report_of
+from tests.support import FRONT, ROOT, TEMPLATE, calculate, cells, exactly, report_cells, report_of
 from xlrisk.errors import InputError
 from xlrisk.topics.stress_test import example
 
@@ -132,7 +132,7 @@ def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_pa
     report = assert_results_equal_xlrisk_runs(office, tmp_path)
     for column, label in enumerate(LIVE_COLUMNS):
         assert live(office, column) == exactly(by_bank(report, label, 14)), label
-    assert office.sheets() == [*before, *report, "Data read", "Audit"]
+    assert office.sheets() == [*before, *FRONT, *report, "Data read", "Audit"]
     assert {name: office.used(name, True) for name in before} == before
     assert "data as of 2025-12-31" in report["Summary"][2, 0]
     assert office.look("CAR by bank", "C14") == {"text": "5.2%", "fill": "#FAD4D6", "bold": True}

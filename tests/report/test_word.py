@@ -31,6 +31,10 @@ def texts(element):
     return ["".join(each.itertext()) for each in element if each.tag in (f"{W}tc", f"{W}p")]
 
 
+def paragraph(body, start):
+    return next(each for each in body.findall(f"{W}p") if "".join(each.itertext()).startswith(start))
+
+
 def note_on(folder, *options):
     Path("assumptions.csv").write_text("assumption,value\nunit,USD thousand\nminimum,0.1\n")
     return audited("assessment", read_sheets(folder), Options(*options))
@@ -39,21 +43,21 @@ def note_on(folder, *options):
 def test_the_note_has_a_summary_numbered_exhibits_with_sources_and_no_talk_of_the_workbook(folder):
     report = note_on(folder).report
     body = body_of(report)
-    paragraphs = texts(body)
-    assert paragraphs[3] == "Summary"
-    assert "(CAR) is 11.2% as reported" in paragraphs[4]
+    paragraphs, every = texts(body), ["".join(each.itertext()) for each in body.iter(f"{W}p")]
+    assert paragraphs[2] == "Summary"
+    assert "(CAR) is 11.2% as reported" in " ".join(paragraphs[: paragraphs.index("Contents")])
     numbers = {
-        kind: [int(found[1]) for text in paragraphs if (found := re.match(rf"{kind} (\d+)\. (?!.*continued)", text))]
+        kind: [int(found[1]) for text in every if (found := re.match(rf"{kind} (\d+)\. (?!.*continued)", text))]
         for kind in ("Table", "Figure")
     }
     assert all(each == list(range(1, len(each) + 1)) and each for each in numbers.values())
-    assert sum(text.startswith("Source: ") for text in paragraphs) == sum(map(len, numbers.values()))
+    assert sum(text.startswith("Source: ") for text in every) == sum(map(len, numbers.values()))
     assert len(body.findall(f".//{W}drawing")) == len(numbers["Figure"])
     assert report.not_run
     assert not re.findall(r"(?i).{30}(?:not run|not compared|(?<!balance )sheet)", " ".join(body.itertext()))
-    assert "Table 2. Summary stress test results" in paragraphs
-    assert any(text.endswith("The notes in Table 2 describe each test.") for text in paragraphs)
-    capital = body.findall(f"{W}tbl")[1].findall(f"{W}tr")
+    assert "Table 3. Summary stress test results" in paragraphs
+    assert any(text.endswith("The notes in Table 3 describe each test.") for text in paragraphs)
+    capital = body[list(body).index(paragraph(body, "Table 3.")) + 2].findall(f"{W}tr")
     assert texts(capital[2])[:4] == ["Reported", "11.2%", "9.4%", "12.0%"]  # 190 and 160 over 1,700; 120 over 1,000
     assert [row.find(f".//{W}tblHeader") is not None for row in capital[:3]] == [True, True, False]
     colours = [each.get(f"{W}val") for row in capital for each in row.iter(f"{W}color")]
@@ -66,6 +70,18 @@ def test_the_note_has_a_summary_numbered_exhibits_with_sources_and_no_talk_of_th
         True,
         True,
     )
+
+
+def test_the_contents_lead_to_every_heading_and_tables_by_bank_are_annexed(folder):
+    body = body_of(note_on(folder).report)
+    marks = {
+        mark.get(f"{W}name"): "".join(each.itertext()) for each in body for mark in each.findall(f"{W}bookmarkStart")
+    }
+    listed = {link.get(f"{W}anchor"): "".join(link.itertext()) for link in body.iter(f"{W}hyperlink")}
+    assert listed == marks
+    headings = list(listed.values())
+    assert headings.index("Capital") < headings.index("Annex 1. Stress Testing Matrix") < headings.index("CAR by bank")
+    assert body.findtext(f".//{W}instrText").split()[0] == "TOC"
 
 
 def test_a_publications_note_has_no_private_matrix_row_and_no_warning(folder):
@@ -110,7 +126,7 @@ def test_warnings_stay_word_for_word_and_the_summary_points_at_them():
     blocks = [Paragraph("Warnings", "heading"), Paragraph(warning, "alert")]
     paragraphs = texts(body_of(Report("T", [Sheet("S", "", "", [Paragraph("Found.")]), Sheet("N", "", "", blocks)])))
     pointer = "Before quoting these figures, see the warnings in Annex 1."
-    assert paragraphs[4:] == ["Found.", pointer, "Annex 1. Warnings", warning]
+    assert (paragraphs[3], paragraphs[-3:]) == (pointer, ["Found.", "Annex 1. Warnings", warning])
 
 
 @pytest.mark.parametrize(

@@ -150,7 +150,7 @@ def test_the_demo_has_every_method_on_one_list_of_banks(folder):
     assert "Since the last report" in result.stdout
     sheets = report_cells("xlrisk-report.xlsx")
     with closing(openpyxl.load_workbook("xlrisk-report.xlsx", read_only=True)) as book:
-        assert book.active.title == "Assessment summary"
+        assert book.active.title == "Front page"
 
     def column(sheet, header):
         top, at = next(place for place, value in sheets[sheet].items() if value == header)

@@ -139,8 +139,8 @@ def test_the_examples_factors_never_move_real_banks(cascades):
 def test_xlrisk_run_writes_both_reports_from_a_folder(tmp_path, frailty, cascades):
     done = xlrisk("run", write_folder(tmp_path / "input", LOSSES | NETWORK), "--out", tmp_path / "report.xlsx")
     assert done.returncode == 0, done.stderr
-    expected = [*names(frailty), *names(cascades), "Assessment summary"]
-    assert list(report_cells(tmp_path / "report.xlsx"))[: len(expected)] == expected
+    main = ["Frailty summary", "Failures in a year", "Cascade summary", "Important banks", "Assessment summary"]
+    assert list(report_cells(tmp_path / "report.xlsx"))[2:7] == main
     assert done.stdout.startswith("\n".join([*frailty.headline, *cascades.headline]))
 
 

@@ -231,7 +231,7 @@ def test_the_report_leads_with_the_projection_only_if_there_is_income(tmp_path, 
     car, report = expected.query("scenario == 'Bust'").car.iloc[-1], xlrisk.run(".")
     assert f'{car:.1%} in "Bust"' in report.headline[0]
     assert '"Boom" gives a higher CAR than the baseline' in report.headline[0]
-    for name in ("capital.bust.system_car", "solvency_waterfall.car.worst_point.bust"):
+    for name in ("capital.bust.system_car", "solvency_waterfall.car.end.bust"):
         assert report.value(f"xlr.{name}") == exactly(car)
     assert any("Projected headroom" in each for each in report["xlr.heat_map.vulnerability_which_banks_may_fail"])
     assert "projected after tax and dividends" in methods()

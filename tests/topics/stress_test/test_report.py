@@ -130,6 +130,7 @@ def test_breaches_are_marked_and_numbers_formatted(folder):
     assert [sheet.title for sheet in book if sheet._charts] == [
         "Summary",
         "Liquidity",
+        "Contagion network",
         "Weakest banks",
         "Concentration",
         "One bank",
