@@ -14,8 +14,13 @@ class Progress:
     """Shared by the thread that calculates and the one that watches it."""
 
     def __init__(self) -> None:
-        self.message = "Starting"
+        self.state: tuple[str, float | None] = "Starting", None  # the stage, and how much of it is done if known
         self.cancelled = threading.Event()
+
+    @property
+    def message(self) -> str:
+        stage, share = self.state
+        return stage if share is None else f"{stage} ({share:.0%})"
 
 
 _watched: ContextVar[Progress | None] = ContextVar("watched", default=None)
@@ -35,4 +40,4 @@ def advance(stage: str, done: int = 0, total: int = 0) -> None:
     if progress := _watched.get():
         if progress.cancelled.is_set():
             raise Cancelled
-        progress.message = f"{stage} ({done / total:.0%})" if total else stage
+        progress.state = stage, done / total if total else None
