@@ -5,6 +5,7 @@ from typing import Any
 
 import xlsxwriter
 
+from xlrisk.progress import advance
 from xlrisk.report import styles
 from xlrisk.report.content import Report
 from xlrisk.report.layout import FOOTER, MARGIN, Page, lay_out
@@ -108,6 +109,8 @@ def _draw(book: Book, page: Page) -> None:
 
 def to_xlsx(report: Report) -> bytes:
     book = Book(report.title)
-    for sheet in report.sheets:
+    for done, sheet in enumerate(report.sheets):
+        advance("Writing the report", done, len(report.sheets))
         _draw(book, lay_out(sheet))
+    advance("Saving the report")
     return book.finish()

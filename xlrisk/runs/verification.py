@@ -8,6 +8,7 @@ from pathlib import Path
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.errors import InputError, listing
+from xlrisk.progress import advance
 from xlrisk.report.finish import OUT_OF_DATE
 from xlrisk.report.layout import Page, lay_out
 from xlrisk.runs import appearance, audit, outdated
@@ -153,6 +154,7 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
         sheets = {name: read for name, read in sheets.items() if name != ASSESSMENT.record}
     options = audit.Options(run[audit.LEAVE_OUT] == "yes", run[audit.PUBLICATION] == "yes")
     again = audit.audited(exercise, sheets, options).report
+    advance("Comparing with the report")
     pages = {sheet.name: lay_out(sheet) for sheet in again.sheets}
     now = {name: _calculated(page) for name, page in pages.items()}
     unwritten = {sheet.name for sheet in again.unwritten}

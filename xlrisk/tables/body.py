@@ -4,12 +4,13 @@ import math
 from bisect import bisect
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 
 from xlrisk.models.arrays import Floats
 from xlrisk.tables import totals
-from xlrisk.tables.cells import is_blank
+from xlrisk.tables.cells import Cell, is_blank
 from xlrisk.tables.column_numbers import read_by_shape
 from xlrisk.tables.columns import PackedColumn, column_of
 from xlrisk.tables.heading import Heading
@@ -18,6 +19,12 @@ from xlrisk.tables.values import Number
 
 _MOST_TOTALS = 200  # beyond which they are not told by their figures, nor taken to divide the table
 _ANY_NUMBER = Number()
+
+
+def _may_be_no_bank(name: Cell) -> bool:
+    """A total's name may stand in another column."""
+    text = name if isinstance(name, str) else ""
+    return is_blank(name) or totals.is_total(text) or totals.may_be_total(text) or totals.is_memo(text)
 
 
 class Body:
@@ -37,7 +44,8 @@ class Body:
 
     def _set_totals_aside(self) -> None:
         by_label: dict[str, list[int]] = {}
-        for row in self.rows:
+        names = column_of(self._grid, self.rows, self._heading.key_column)
+        for row in compress(self.rows, names.where(_may_be_no_bank, (*totals.HINTS, *totals.MEMO_HINTS))):
             if isinstance(label := self._grid.cell(*self._heading.name_at(row)), str) and not label[:1].isdigit():
                 by_label.setdefault(label, []).append(row)
 

@@ -7,6 +7,7 @@ from functools import cache
 from statistics import mode
 
 from xlrisk.errors import InputError, collect_warnings, listing, one_line
+from xlrisk.progress import advance
 from xlrisk.tables.cells import Cell, Grid, Rows, name_key, word_key
 from xlrisk.tables.files import Sheets
 from xlrisk.tables.glossary import Entry, entries
@@ -34,8 +35,9 @@ class Drafted:
 def _surveys(sheets: Sheets, faults: list[str]) -> list[Survey]:
     """The sheet with most fields comes first, then those about the same banks."""
     found = []
-    for name, read in sheets.items():
+    for done, (name, read) in enumerate(sheets.items()):
         try:
+            advance(f"Looking for banks in {name}", done, len(sheets))
             if word_key(name) != word_key(SHEET) and not read().is_result and (each := survey(name, read())):
                 found.append(each)
         except InputError as error:

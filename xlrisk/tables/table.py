@@ -30,7 +30,6 @@ __all__ = ["EmptyTableError", "Table"]
 T = TypeVar("T")
 
 _ANY_NUMBER = Number()
-_LONG = 20_000  # rows
 
 
 class Table(Frame):
@@ -261,7 +260,7 @@ class Table(Frame):
     def numbers(self, name: str | int, kind: Number, gaps: Callable[[Cell], bool] | None = None) -> Floats:
         """A cell that `gaps` accepts is NaN, and no problem."""
         column = self.column(name)
-        if len(self.rows) > _LONG:
+        if len(self.rows) > MOST_BANKS:
             advance(f"Reading {self.grid.source}", len(self.used), len(self.heading.labels) + 1)
         reader = self._number_reader(column, kind)
         values, left = read_at_once(self._cells(column), reader, self._marks.silent_finder(column), gaps)

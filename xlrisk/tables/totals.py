@@ -25,6 +25,7 @@ _PERHAPS = re.compile(rf"(?:{_WORD}|all) .*|.* {_WORD}")
 _MEMO = re.compile(
     rf"(?:\w+ ){{0,3}}(?:average|mean|median)(?: {_FILLER})*(?: \d)?|(?:of which|o w|memo(?:randum)?) .*"
 )
+MEMO_HINTS = ("average", "mean", "median", "memo", "w")
 _ROUNDING = 0.001
 
 

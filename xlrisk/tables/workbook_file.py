@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook, PasswordError
 
 from xlrisk.errors import InputError, unknown
 from xlrisk.limits import LARGEST_UNPACKED
+from xlrisk.progress import advance
 from xlrisk.tables.cells import Cell, Grid, check_size, name_key
 from xlrisk.tables.workbook_scan import is_open_document, scan_sheet
 from xlrisk.version import FORMAT_PROPERTY, FORMAT_VERSION
@@ -77,6 +78,7 @@ class Workbook:
         if name is None:
             raise InputError(f"{self.source}: {unknown(wanted, 'one of its sheets', self.sheet_names)}")
         source = f"{self.source}#{name}"
+        advance(f"Reading {source}")
         with _reading(source, "sheet"):
             scan = scan_sheet(self._file, name)
             check_size(source, scan.height, scan.width)

@@ -3,7 +3,20 @@
 import numpy as np
 import pytest
 
-from xlrisk.models.interbank import Matrix, clearing_payments, debtrank, estimate_links, losses_from_each, propagate
+import xlrisk
+from tests.support import calculate, write
+from xlrisk.errors import InputError
+from xlrisk.models.interbank import (
+    Matrix,
+    clearing_payments,
+    debtrank,
+    estimate_links,
+    losses_from_each,
+    maximum_entropy,
+    propagate,
+)
+from xlrisk.tables.cells import Grid
+from xlrisk.topics.banks.inputs import exposures
 
 
 def dense_stress(claims, capital, first, defaults_only=False):
@@ -97,3 +110,53 @@ def test_a_long_list_of_loans_gives_what_its_matrix_gives():
     assert debtrank(links, capital, outside)[::40] == close(ranks)
     losses = [dense_clearing(links.matrix, outside * others, debts)[1] @ others for others in 1 - some]
     assert losses_from_each(links, outside, debts)[::40] == close(losses, outside.sum())
+
+
+def like_banks(name, count):
+    header = "bank,capital,rwa,loans,npl,provisions,assets,liabilities,interbank_assets,interbank_liabilities\n"
+    write(name, header + "".join(f"B{number},10,80,70,2,2,100,90,5,5\n" for number in range(count)))
+
+
+@pytest.mark.parametrize(
+    ("function", "count", "arguments"),
+    [
+        ("XLR_CONTAGION", 10_001, {"failed": "B1"}),
+        ("XLR_DEBTRANK", 10_001, {}),
+        ("XLR_DEBTRANK", 5001, {"interbank": "list.csv"}),
+        ("XLR_EISENBERG_NOE", 5001, {"interbank": "matrix.csv"}),
+        ("XLR_CLEARING", 5001, {}),
+        ("XLR_INTERBANK_ESTIMATE", 5001, {"totals": "many.csv"}),
+    ],
+)
+def test_a_network_of_one_bank_too_many_is_refused(folder, function, count, arguments):
+    like_banks("many.csv", count)
+    write("list.csv", "lender,borrower,amount\nB1,B2,3\n")
+    write("matrix.csv", "bank,B1,B2\nB1,0,3\nB2,1,0\n")
+    with pytest.raises(InputError, match=f"there are {count:,} banks, and a .* may have {count - 1:,} at most"):
+        calculate(function, **({} if "totals" in arguments else {"banks": "many.csv"}), **arguments)
+
+
+def test_a_run_refuses_it_before_any_test(folder, monkeypatch):
+    like_banks("many.csv", 10_001)
+    monkeypatch.delattr("xlrisk.topics.stress_test.analysis.results.add_solvency_tests")
+    with pytest.raises(InputError, match="there are 10,001 banks, and a network with interbank totals may have"):
+        xlrisk.run("many.csv")
+    with pytest.raises(InputError, match="may have 10,000 at most"):
+        maximum_entropy(range(10_001), np.ones(10_001), np.ones(10_001))
+
+
+def test_the_most_banks_with_totals_give_the_closed_form(folder):
+    """A default costs each other bank x = 0.5 / 9,999 of its capital, and then half of the others' stress."""
+    like_banks("many.csv", 10_000)
+    x = 0.5 / 9999
+    assert calculate("XLR_DEBTRANK", banks="many.csv")["debtrank"][:10_000] == close(
+        [0.9999 * x / (1 - 9998 * x)] * 10_000
+    )
+
+
+def test_a_large_matrix_of_blanks_is_not_read_to_its_end(monkeypatch):
+    monkeypatch.setattr(exposures, "_MOST_FAULTS", 4)
+    grid = Grid([["bank", *"ABCDE"], *([name, 0.0] for name in "ABCDE")], "Interbank")
+    with pytest.raises(InputError) as raised:
+        exposures.read_interbank(grid, list("ABCDE"))
+    assert str(raised.value).count("the cell is blank") == 8

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk.errors import InputError
+from xlrisk.limits import MOST_BANKS_WITH_TOTALS
 from xlrisk.models.arrays import ROUNDING, Floats, checked
 from xlrisk.models.interbank.links import Proportional
 
@@ -59,4 +60,6 @@ def estimate_links(names: Sequence[str], assets: ArrayLike, liabilities: ArrayLi
 
 def maximum_entropy(names: Sequence[str], assets: ArrayLike, liabilities: ArrayLike) -> Floats:
     """The matrix of `estimate_links`. Its rows add up to `assets`, and its columns to `liabilities`."""
+    if len(names) > MOST_BANKS_WITH_TOTALS:
+        raise InputError(f"there are {len(names):,} banks, and a network may have {MOST_BANKS_WITH_TOTALS:,} at most")
     return estimate_links(names, assets, liabilities).matrix

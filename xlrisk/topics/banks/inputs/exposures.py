@@ -9,11 +9,14 @@ from xlrisk.errors import MissingDataError, warn
 from xlrisk.models.arrays import Floats, named
 from xlrisk.models.sensitivity import Banks, LoanClasses
 from xlrisk.models.sensitivity.shocks import ROW_SUM_TOLERANCE, Loan
-from xlrisk.tables.cells import Grid, is_blank
+from xlrisk.progress import advance
+from xlrisk.tables.cells import Cell, Grid, is_blank
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, Number
 from xlrisk.topics.banks.inputs.classes import loan_class
 from xlrisk.topics.banks.inputs.figures import AGREEMENT
+
+_MOST_FAULTS = 100_000  # a message for each cell of a large matrix would fill the memory
 
 
 def read_sectors(grid: Grid, banks: Banks) -> dict[str, Floats]:
@@ -71,20 +74,28 @@ def read_loans(grid: Grid, banks: Banks) -> list[Loan]:
     return list(map(Loan, names, borrowers, exposures.tolist(), classes))
 
 
+def _is_no_entry(cell: Cell) -> bool:
+    return is_blank(cell) or str(cell).strip() in ("-", "–", "x", "X")
+
+
 def read_interbank(grid: Grid, banks: Sequence[str], kind: Number = AMOUNT) -> Floats:
     """claims[lender, borrower], in the banks' order. Only the diagonal may be blank."""
     with Table(grid, None) as table:
         headers = table.labelled_columns(adding_up=True)
         columns = list(headers)
         rows = table.order(table.labels(), banks)
-        claims = np.zeros((len(banks), len(banks)))
+        claims, faults = np.zeros((len(banks), len(banks))), 0
         for borrower, at in enumerate(table.order(list(headers.values()), banks, columns)):
-            own = table.cells(columns[at])[rows[borrower]]
-            has_own = not is_blank(own) and str(own).strip() not in ("-", "–", "x", "X")
-            lenders = [lender for lender in range(len(banks)) if lender != borrower or has_own]
-            claims[lenders, borrower] = np.array(
-                [table.value(rows[lender], columns[at], kind) for lender in lenders], dtype=np.float64
-            )
+            advance(f"Reading {grid.source}", borrower, len(banks))
+            claims[:, borrower] = lent = table.numbers(columns[at], kind, gaps=_is_no_entry)[rows]
+            for lender in np.flatnonzero(np.isnan(lent)).tolist():
+                if lender == borrower and _is_no_entry(table.grid.cell(table.rows[rows[lender]], columns[at])):
+                    claims[lender, borrower] = 0.0
+                else:
+                    table.value(rows[lender], columns[at], kind)  # which names the fault
+                    faults += 1
+            if faults > _MOST_FAULTS:
+                table.raise_problems()
             table.check_total(columns[at], claims[np.argsort(rows), borrower])
             if claims[borrower, borrower] > 0:
                 table.flag(rows[borrower], columns[at], "a bank cannot lend to itself")

@@ -1,9 +1,11 @@
 """Running every test that the data allows."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from xlrisk.errors import MissingDataError
 from xlrisk.exercises.spec import Inputs
+from xlrisk.limits import MOST_BANKS_IN_MATRIX
 from xlrisk.topics.banks.analysis.results import SOLVENCY, add_equity, check_gdp, form_groups
 from xlrisk.topics.macro.analysis.chain import MacroChain, add_macro_tests
 from xlrisk.topics.sensitivity.analysis.results import SensitivityResults, add_liquidity_tests, add_solvency_tests
@@ -19,6 +21,9 @@ class Results(SensitivityResults, SolvencyResults):
 
 def calculate(inputs: Inputs) -> Results:
     system, given = open_system(inputs)
+    with suppress(MissingDataError):
+        if len(system.names) > MOST_BANKS_IN_MATRIX:
+            _ = system.claims  # a network that is too large is refused before the other tests take their time
     declared = [f"stand-ins are used for {given.stand_ins}"] if given.stand_ins else []
     results = Results(system=system, assumptions=given, macro=MacroChain(system, given), declared_stand_ins=declared)
     form_groups(results, given)
