@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal
 
 FONT = "Calibri"
@@ -48,6 +48,7 @@ def points(width: float) -> float:
     return width * _POINTS_PER_UNIT + 3.75
 
 
+@cache
 def _character_width(character: str) -> float:
     if unicodedata.east_asian_width(character) in "WF" or character in "MW@":
         return 1.9
@@ -56,9 +57,14 @@ def _character_width(character: str) -> float:
     return 0.55 if character in " .,:;'()-/|!Ifijlrt" else 1.25 if character.isupper() else 1.03
 
 
+@lru_cache(maxsize=65_536)
+def _letters(text: str) -> float:
+    return sum(map(_character_width, text))
+
+
 def text_width(text: str, style: Style) -> float:
     """The column width that holds `text` on one line. It errs on the wide side."""
-    letters = sum(map(_character_width, text)) * style.size / 11 * (1.06 if style.bold else 1.0)
+    letters = _letters(text) * style.size / 11 * (1.06 if style.bold else 1.0)
     return letters + _PADDING + 1.5 * style.indent
 
 

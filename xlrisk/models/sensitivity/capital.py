@@ -66,7 +66,11 @@ def _more_provisions(banks: Banks, moves: Floats, rules: Rules) -> Floats:
     return more
 
 
+def credit_loss_of(banks: Banks, shock: Shock, rules: Rules) -> Floats:
+    return _more_provisions(banks, shock.moves, rules) if shock.moves.any() else np.zeros(banks.shape)
+
+
 def stress(banks: Banks, shock: Shock, rules: Rules = DEFAULT_RULES) -> Position:
     """The baseline, less the shock's increase in required provisions and its market loss."""
-    credit_loss = _more_provisions(banks, shock.moves, rules) if shock.moves.any() else np.zeros(banks.shape)
+    credit_loss = credit_loss_of(banks, shock, rules)
     return charge(baseline(banks, rules), rules, credit_loss, shock.market_loss)

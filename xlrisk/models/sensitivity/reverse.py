@@ -8,7 +8,7 @@ import numpy as np
 from xlrisk.errors import collect_warnings
 from xlrisk.models.arrays import ROUNDING, SYSTEM, Flags, Floats
 from xlrisk.models.sensitivity.banks import DEFAULT_RULES, Banks, Rules
-from xlrisk.models.sensitivity.capital import Position, baseline, stress
+from xlrisk.models.sensitivity.capital import Position, baseline, charge, credit_loss_of
 from xlrisk.models.sensitivity.shocks import Shock
 
 REACHED, ALREADY_BELOW, NOT_REACHED = "reached", "already below", "not reached"
@@ -34,7 +34,7 @@ def _bisect(gives_way: Callable[[Floats], Flags], limits: Sequence[float], count
     near, far = np.zeros(count), np.nan_to_num(far)
     for _ in range(_HALVINGS):
         middle = np.trunc((near + far) / 2) if whole else (near + far) / 2
-        if ((middle == near) | (middle == far)).all():
+        if ((middle == near) | (middle == far) | (np.abs(far) < ROUNDING)).all():
             break
         beyond = gives_way(middle)
         near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
@@ -59,11 +59,14 @@ def breaking_points(
     def gives_way(position: Position) -> Flags:
         return (position.headroom() <= 0) & (position.capital_loss > 0)
 
+    def stressed(shock: Shock) -> Position:
+        return charge(start, rules, credit_loss_of(banks, shock, rules), shock.market_loss)
+
     def bank_gives_way(sizes: Floats) -> Flags:
-        return gives_way(stress(banks, shock_of(sizes), rules))
+        return gives_way(stressed(shock_of(sizes)))
 
     def system_gives_way(size: Floats) -> Flags:
-        return gives_way(stress(banks, shock_of(np.full(banks.shape, size[0])), rules).system())
+        return gives_way(stressed(shock_of(np.full(banks.shape, size[0]))).system())
 
     with collect_warnings():  # warnings about trial sizes say nothing about the answer
         size = np.append(
