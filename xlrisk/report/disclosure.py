@@ -21,7 +21,7 @@ _Pools = frozenset[_Pool]
 
 
 def tells(amounts: Floats) -> Flags:
-    """For each row, whether its sum is that of one or two banks, or fails the p% rule (Hundepool and others, 2012).
+    """For each row, whether its sum is that of one or two banks, or fails the p% rule.
 
     By that rule, the banks beyond the two largest must add up to at least `MARGIN` of the largest.
     """
@@ -40,6 +40,15 @@ def _with_rests(pools: _Pools) -> _Pools:
         inside = [inner for inner in pools if inner < pool]
         rests |= {pool.difference(*inside), *(pool - inner for inner in inside)}
     return (pools | rests) - {frozenset()}
+
+
+def _in_both(one: _Pools, other: _Pools) -> _Pools:
+    """The pools whose sums follow both from those of `one` and from those of `other`."""
+
+    def made_up(pools: _Pools, parts: _Pools) -> _Pools:
+        return frozenset(pool for pool in pools if pool == frozenset().union(*(it for it in parts if it <= pool)))
+
+    return _with_rests(made_up(one, other) | made_up(other, one))
 
 
 def _lead_to(hidden: Floats, shown: Floats, new: Floats) -> bool:
@@ -64,6 +73,7 @@ class _Ledger:
 
     def __init__(self, sums: Iterable[Sum]) -> None:
         self._undo, self._with_rests = list[Callable[[], object]](), cache(_with_rests)
+        self._in_both = cache(_in_both)
         places: dict[str, int] = {}
         lists = {id(each.banks): each.banks for each in sums}
         found = {
@@ -95,7 +105,7 @@ class _Ledger:
             alike[other.known] += [other.amounts] * (other is not old)
         shown = defaultdict[_Pool, list[Floats]](list)
         for known, others in alike.items():
-            for pool in self._with_rests(known & new.known) - self._with_rests(known & old.known) if others else ():
+            for pool in self._in_both(known, new.known) - self._in_both(known, old.known) if others else ():
                 shown[pool] += others
         for pool, others in shown.items():
             places = sorted(pool)

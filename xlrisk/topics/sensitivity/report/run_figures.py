@@ -25,9 +25,17 @@ def _kinks(run: DepositRun, day: int) -> Iterator[Floats]:
             yield np.where(short[later] != short[day], gaps[later], 0.0)
 
 
+def _alike(run: DepositRun, day: int, members: Flags) -> Iterator[Floats]:
+    """One day's figure gives that of any day on which none, all or the same of these banks are out."""
+    short = run.shortfall[:, members] > 0
+    for other in np.flatnonzero(~short.any(axis=1) | short.all(axis=1) | (short == short[day]).all(axis=1)):
+        yield run.liquid_assets[other]
+        yield from (run.shortfall[other], run.usable[other]) if run.shortfall[other].any() else ()
+
+
 def _figure(value: float, run: DepositRun, day: int, members: Flags, *others: Floats) -> Figure:
     stage = REPORTED if day == 0 else START if day == len(run.deposits) - 1 else STRESSED
-    behind = (run.liquid_assets[day], *others, *(each for each in _kinks(run, day) if each.any()))
+    behind = (*_alike(run, day, members), *others, *(each for each in _kinks(run, day) if each.any()))
     return Figure(value, *(Sum(run.names, amounts, members=members, stage=stage) for amounts in behind))
 
 
