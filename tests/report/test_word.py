@@ -15,6 +15,7 @@ from xlrisk.report.amounts import in_sentence
 from xlrisk.report.content import Chart, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.names import tables_of
+from xlrisk.report.public import Advice
 from xlrisk.report.shown import as_shown
 from xlrisk.report.word import to_docx
 from xlrisk.runs.audit import Options, audited
@@ -190,3 +191,10 @@ def test_an_absurd_rise_in_npls_keeps_its_value_and_is_shown_as_a_bound(shared):
     sheets = [sheet for sheet in report.sheets if sheet.name == "Reverse tests"]
     shown = dict(texts(row)[:2] for row in body_of(Report("T", sheets)).iter(f"{W}tr"))
     assert (shown["Citibank"], shown["Guayaquil"]) == ("over 10,000%", f"{rises['Guayaquil']:.1%}")
+
+
+def test_a_note_leaves_out_advice_and_gaps_by_their_marks_and_not_by_their_words():
+    kept = 'In "Banks that did not run a workbook", 3 banks fail.'
+    blocks = [Paragraph(kept + Advice(" Add a column."), "alert"), Paragraph("No data.", "alert", is_gap=True)]
+    paragraphs = texts(body_of(Report("T", [Sheet("S", "", "", blocks)])))
+    assert (kept in paragraphs, "No data." in paragraphs) == (True, False)

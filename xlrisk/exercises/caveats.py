@@ -14,9 +14,9 @@ VALUES_ONLY = Paragraph(
 def pointers(not_run: Mapping[str, str], warnings: Sequence[str], notes: str) -> list[Block]:
     """For a summary. `notes` is the sheet that has them `in_full`."""
     count = f"{len(warnings):,} warning{'s' * (len(warnings) != 1)}"
-    texts = [f"Not run for lack of data: {'; '.join(not_run)}. The sheet {notes} says what each lacks."] * bool(not_run)
-    texts += [f"Before quoting these figures, see the sheet {notes}: it has {count}."] * bool(warnings)
-    return [Paragraph(text, "alert") for text in texts]
+    gap = f"Not run for lack of data: {'; '.join(not_run)}. The sheet {notes} says what each lacks."
+    caution = f"Before quoting these figures, see the sheet {notes}: it has {count}."
+    return [*[Paragraph(gap, "alert", is_gap=True)] * bool(not_run), *[Paragraph(caution, "alert")] * bool(warnings)]
 
 
 def in_full(not_run: Mapping[str, str], warnings: Sequence[str]) -> list[Block]:

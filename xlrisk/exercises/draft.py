@@ -50,7 +50,7 @@ class Draft:
         return Sheet(name, title, f"{counted(self.banks, 'bank')} · amounts in {unit}", blocks, **look)
 
     def lacking(self, test: str) -> list[Block]:
-        return [Paragraph(f"{test}: not run. {self.not_run[test]}", "alert")]
+        return [Paragraph(f"{test}: not run. {self.not_run[test]}", "alert", is_gap=True)]
 
     def finish(
         self,

@@ -85,8 +85,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """One that `is_gap` stands in for results that the data did not allow. A technical note leaves it out."""
+
     text: str
     kind: Literal["finding", "heading", "note", "alert"] = "finding"
+    is_gap: bool = False
 
 
 Block = Table | Chart | Paragraph

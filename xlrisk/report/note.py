@@ -12,7 +12,8 @@ from xlrisk.report import amounts
 from xlrisk.report.content import FRONT_PAGE, Block, Chapter, Chart, Paragraph, Report, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.note_wording import Wording, is_about_a_gap
+from xlrisk.report.note_wording import Wording, without_advice
+from xlrisk.report.rewording import reworded
 
 _MOST_DATES = 40  # a longer table over time is shown by its charts alone
 _ANNEX, _UNIT, _SEPARATOR, _WARNINGS = "Annex: ", "amounts in ", " · ", "Warnings"
@@ -73,7 +74,7 @@ def _warnings(report: Report) -> list[Paragraph]:
 
 def _is_shown(block: Block) -> bool:
     if isinstance(block, Paragraph):
-        return not is_about_a_gap(block)
+        return not block.is_gap
     if isinstance(block, Chart):
         return bool(block.table.rows)
     return bool(block.rows) and not (block.columns[0].format is Format.DATE and len(block.rows) > _MOST_DATES)
@@ -215,6 +216,7 @@ def _worded(items: Sequence[Item], wording: Wording) -> Iterator[Item]:
 
 def draft(report: Report) -> list[Item]:
     """The front page as a summary, the contents, the first exercise's main tables, the others' summaries, annexes."""
+    report = reworded(report, without_advice)
     by_name = {sheet.name: sheet for sheet in report.sheets}
     outline = _Outline(sorted(filter(None, set(map(unit_of, report.sheets))), key=len, reverse=True))
     chapters = [

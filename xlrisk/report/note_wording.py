@@ -3,18 +3,18 @@
 import re
 from collections.abc import Collection, Mapping
 
-from xlrisk.report.content import Paragraph
+from xlrisk.report.public import Advice, Own, PublicText
 
-_GAP = re.compile(r"\b[Nn]ot (?:run|compared)\b|\ballows no\b")
 _SHEET = r"(?<![Bb]alance[ -])\bsheets?\b"
-# Sentences on how to use the workbook
-_ADVICE = re.compile(r"\b[Aa] sheet\b|\bset the assumption\b|\bworkbook\b|\brename its\b|\bare below the charts\b")
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z\"])")
 
 
-def is_about_a_gap(paragraph: Paragraph) -> bool:
-    """Whether it stands in for results that the data did not allow."""
-    return paragraph.kind == "alert" and bool(_GAP.search(paragraph.text))
+def without_advice(text: str) -> str:
+    if isinstance(text, PublicText) and text.instead == text:
+        return without_advice(text.instead)
+    if isinstance(text, Own) and text.parts:
+        return "".join(map(without_advice, text.parts))
+    return "" if isinstance(text, Advice) else text
 
 
 class Wording:
@@ -26,7 +26,7 @@ class Wording:
         self._pointer = re.compile(rf"(?P<on>\bon )?\b[Tt]he sheet (?P<name>{names})(?!\w)")
 
     def _sentence(self, text: str) -> str:
-        if _ADVICE.search(text) or any(each["name"] not in self._places for each in self._pointer.finditer(text)):
+        if any(each["name"] not in self._places for each in self._pointer.finditer(text)):
             return ""
         worded = self._pointer.sub(lambda each: "in " * bool(each["on"]) + self._places[each["name"]], text)
         worded = worded[:1].upper() + worded[1:] if self._pointer.match(text) else worded

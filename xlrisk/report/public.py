@@ -116,6 +116,13 @@ class Own(_Typed):
         return made
 
 
+class Advice(Own):
+    """Fixed words on how to use the workbook, which a technical note leaves out."""
+
+    def __new__(cls, wording: str) -> Self:
+        return super().__new__(cls, wording)
+
+
 def joined(texts: Iterable[str], separator: str = " ") -> Own:
     """As `str.join`, but each text keeps its type."""
     texts = list(texts)

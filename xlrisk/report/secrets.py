@@ -6,12 +6,10 @@ import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import cache
 from xml.etree import ElementTree
 
 from xlrisk.errors import InputError
-from xlrisk.report.content import Block, Chart, Paragraph, Report, Sheet, Table, Value
 from xlrisk.report.public import FEWEST, Own, joined
 from xlrisk.tables.cells import tidy, without_mark
 
@@ -130,43 +128,19 @@ class Secrets:
                 for text in dict.fromkeys(_texts(part, package.read(part))):
                     yield from ((found[0], text, part) for found in self._names.finditer(_folded(text)))
 
-    def check(self, content: bytes, stock: Callable[[], bytes]) -> None:
+    def check(self, content: bytes, stock: Callable[[], bytes] | None = None) -> None:
         """Raise if any part of this xlsx or docx file names a bank.
 
         `stock` writes such a file with xlrisk's own words alone. A name that is one of those cannot be searched for.
         """
         found = list(self._names_in(content))
-        own = {_key(name) for name, _, _ in self._names_in(stock())} if found else set()
+        own = {_key(name) for name, _, _ in self._names_in(stock())} if found and stock else set()
         for name, text, part in found:
             if _key(name) not in own:
                 raise InputError(
                     f'Nothing was written: the publication file would hold the bank\'s name "{name}", in '
                     f'"{text[:80]}" ({part}).'
                 )
-
-
-def reworded(report: Report, text: Callable[[str], str]) -> Report:
-    """With each text that a file may show passed through `text`. The names of sheets and chapters are fixed."""
-
-    def value(cell: Value) -> Value:
-        return text(cell) if isinstance(cell, str) else cell
-
-    @cache
-    def table(old: Table) -> Table:
-        columns = [replace(each, header=text(each.header), group=text(each.group)) for each in old.columns]
-        rows = [replace(row, values=list(map(value, row.values))) for row in old.rows]
-        return replace(old, columns=columns, rows=rows, title=text(old.title), notes=list(map(text, old.notes)))
-
-    def block(old: Block) -> Block:
-        if isinstance(old, Chart):
-            return replace(old, title=text(old.title), axis=text(old.axis), table=table(old.table))
-        return replace(old, text=text(old.text)) if isinstance(old, Paragraph) else table(old)
-
-    def sheet(old: Sheet) -> Sheet:
-        return replace(old, title=text(old.title), subtitle=text(old.subtitle), blocks=list(map(block, old.blocks)))
-
-    chapters = [replace(it, matrix=it.matrix.reworded(text), front=it.front.reworded(text)) for it in report.chapters]
-    return replace(report, title=text(report.title), sheets=list(map(sheet, report.sheets)), chapters=chapters)
 
 
 def _texts(part: str, content: bytes) -> Iterator[str]:

@@ -13,8 +13,9 @@ from xlrisk.exercises.assumptions import COLUMNS
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import CONTENTS, FRONT_PAGE, Block, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.report.public import Own
+from xlrisk.report.rewording import reworded
 from xlrisk.report.rounding import rounded_sheet
-from xlrisk.report.secrets import Secrets, reworded
+from xlrisk.report.secrets import Secrets
 from xlrisk.runs import data_read
 from xlrisk.runs.arrangement import arranged
 from xlrisk.runs.everything import run_all

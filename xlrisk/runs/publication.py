@@ -14,7 +14,8 @@ from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.outline import Front
 from xlrisk.report.public import FEWEST, Figure, Own, PublicText, figures_in, own_words, public_wording
-from xlrisk.report.secrets import Secrets, reworded
+from xlrisk.report.rewording import reworded
+from xlrisk.report.secrets import Secrets
 from xlrisk.runs.front import with_front
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import Sheets

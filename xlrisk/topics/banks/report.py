@@ -139,7 +139,9 @@ def marks(breaches: Iterable[bool], first: int = 1) -> set[int]:
 
 def not_run(results: BankResults, tests: Sequence[str]) -> list[Block]:
     return [
-        Paragraph(PublicText(f"{test}: not run. {results.not_run[test]}", Own("{}: not run.", test)), "alert")
+        Paragraph(
+            PublicText(f"{test}: not run. {results.not_run[test]}", Own("{}: not run.", test)), "alert", is_gap=True
+        )
         for test in tests
         if test in results.not_run
     ]

@@ -7,6 +7,7 @@ from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
+from xlrisk.report.public import Advice
 from xlrisk.tables.cells import match_name
 from xlrisk.topics.assessment.analysis.standings import Standings, covering, shown
 from xlrisk.topics.assessment.inputs.given import SETTINGS, AssessmentAssumptions
@@ -53,6 +54,8 @@ def sheet(standings: Standings, given: AssessmentAssumptions) -> Sheet:
     blocks: list[Block] = [Paragraph(_verdict(standings, bank, question)) for question in Question]
     blocks += [_measures(standings, bank), *scenarios.of_bank(standings, bank)]
     if not given.page_bank:
-        how = f"No bank is flagged more often than this one. For another, set page_bank on a sheet {SETTINGS}."
+        how = "No bank is flagged more often than this one." + Advice(
+            f" For another, set page_bank on a sheet {SETTINGS}."
+        )
         blocks.append(Paragraph(how, "note"))
     return Sheet(_NAME, bank, standings.scope, blocks, one_page=True)

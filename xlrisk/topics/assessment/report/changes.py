@@ -5,6 +5,7 @@ from xlrisk.exercises.wording import counted
 from xlrisk.models.arrays import SYSTEM
 from xlrisk.report.content import Block, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Advice
 from xlrisk.topics.assessment.analysis.comparison import Comparison
 from xlrisk.topics.assessment.analysis.standings import Standings
 from xlrisk.topics.assessment.inputs import record
@@ -52,7 +53,7 @@ def _overview(comparison: Comparison) -> list[Block]:
         Row([bank, last, now, now - last], heat={3: "warm" if now > last else "cool"} if now != last else {})
         for bank, (last, now) in counts
     ]
-    keep = (
+    keep = Advice(
         f"In a workbook, each run is compared with the one before it. To keep comparing with one report, rename its "
         f"sheet {record.NAME} to {PREVIOUS}."
     )
@@ -91,7 +92,7 @@ def sheets(standings: Standings, comparison: Comparison | str) -> list[Sheet]:
     overview: list[Block]
     by_bank: list[Block]
     if isinstance(comparison, str):
-        overview = by_bank = [Paragraph(f"Not compared. {comparison}", "alert")]
+        overview = by_bank = [Paragraph(f"Not compared. {comparison}", "alert", is_gap=True)]
     else:
         overview, by_bank = _overview(comparison), _by_bank(comparison)
     is_long = not isinstance(comparison, str)

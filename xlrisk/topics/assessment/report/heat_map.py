@@ -28,7 +28,7 @@ def legend(standings: Standings) -> str:
 def _heat(standings: Standings, question: Question) -> Block:
     rankings, title = standings.on(question), f"{question.value}: {_ASKS[question]}"
     if not rankings:
-        return Paragraph(f"{title}. The data allows no such measure.", "alert")
+        return Paragraph(f"{title}. The data allows no such measure.", "alert", is_gap=True)
     disputed = {each.bank for each in standings.disagreements if each.question is question}
     columns = [Column("Bank"), Column("Flags", Format.COUNT), Column("Out of", Format.COUNT)]
     columns += [Column("Measures disagree", Format.COUNT)]

@@ -111,7 +111,9 @@ def _blocks(source: Figures) -> list[Block]:
 
 
 def sheet(standings: Standings) -> Sheet:
-    lacking = Paragraph("Not run. The scenarios are those of the stress test, which needs data for a shock.", "alert")
+    lacking = Paragraph(
+        "Not run. The scenarios are those of the stress test, which needs data for a shock.", "alert", is_gap=True
+    )
     blocks = _blocks(standings.with_scenarios) if standings.with_scenarios else [lacking]
     return Sheet(
         "Scenarios compared", "Scenario beside scenario", standings.scope, blocks, one_page=standings.fits_a_page

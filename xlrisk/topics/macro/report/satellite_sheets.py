@@ -110,7 +110,7 @@ def _record(results: MacroResults, models: Satellites, specification: Specificat
     try:
         found = models.record(specification, HORIZON).set_index("method")
     except MissingDataError as error:
-        return [Paragraph(PublicText(f"{name}: not run. {error}.", f"{name}: not run."), "alert")]
+        return [Paragraph(PublicText(f"{name}: not run. {error}.", f"{name}: not run."), "alert", is_gap=True)]
     against = ratio(found["median_error"], found["median_error"][NO_CHANGE])
     labels = ESTIMATORS | {NO_CHANGE: "No change"}
     rows = [

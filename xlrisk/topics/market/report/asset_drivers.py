@@ -6,6 +6,7 @@ import pandas as pd
 from xlrisk.models import market
 from xlrisk.report.content import Block, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Advice
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.inputs.records import CAR
 from xlrisk.topics.market.report import parts
@@ -99,7 +100,7 @@ def blocks(results: Results, history: market.History) -> list[Block]:
         "so a crisis that strikes them all makes these too large."
     )
     if not results.traits:
-        method += " A sheet Bank traits adds terms of your own, such as the return on assets."
+        method += Advice(" A sheet Bank traits adds terms of your own, such as the return on assets.")
     return [
         Paragraph(method, "note"),
         table("A bank's asset risk", "Correlations are the bank's median with the other banks.", risks),

@@ -7,6 +7,7 @@ from xlrisk.exercises.wording import counted, percent
 from xlrisk.models.market import History, index_column
 from xlrisk.report.content import Block, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Advice
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.report.parts import Timeline, correlation_of
 
@@ -55,7 +56,7 @@ def blocks(results: Results, history: History) -> list[Block]:
     ]
     if results.failures is None:
         notes.append(
-            "To compare SIV with actual failures too, add a sheet Bank failures with date, failures and banks."
+            Advice("To compare SIV with actual failures too, add a sheet Bank failures with date, failures and banks.")
         )
     else:
         rates = failure_rates(results.failures, pd.DatetimeIndex(system.index), horizon).set_axis(system.index)

@@ -9,7 +9,7 @@ from xlrisk.report.formats import Format
 from xlrisk.report.public import Own
 from xlrisk.topics.market.analysis.results import MONTHLY, Results
 from xlrisk.topics.market.report.behind import Behind
-from xlrisk.topics.market.report.parts import HistorySheet, Timeline, picked, with_system
+from xlrisk.topics.market.report.parts import BELOW, HistorySheet, Timeline, picked, with_system
 
 
 def _indices(results: Results, history: History) -> list[Block]:
@@ -50,7 +50,7 @@ def _indices(results: Results, history: History) -> list[Block]:
     return line.blocks(
         f"A bank fails if the market value of its assets is below its debt {12 * results.assumptions.horizon:.3g} "
         "months ahead. The indices allow for no rescue, so compare them over time and between groups rather than read "
-        "them as forecasts. The figures are below the charts.",
+        "them as forecasts." + BELOW,
         behind=Behind(results, history),
     )
 
@@ -84,7 +84,7 @@ def _shortfall(results: Results, history: History) -> list[Block]:
     )
     return line.blocks(
         "The expected shortfall is the value of insuring all debt: a put on each bank's assets. The groups' parts add "
-        "up to the system. The figures are below the charts.",
+        "up to the system." + BELOW,
         behind=Behind(results, history),
     )
 

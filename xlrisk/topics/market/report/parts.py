@@ -11,12 +11,13 @@ from xlrisk.exercises.wording import counted
 from xlrisk.models.market import OLDEST_BOOKS, History, latest
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Sheet, Table
 from xlrisk.report.formats import Format
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Advice, PublicText
 from xlrisk.tables.dates import to_serial
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.report.behind import Behind
 
 BASIS_POINTS = 1e4
+BELOW = Advice(" The figures are below the charts.")
 
 
 def span(history: History, period: str) -> str:
@@ -131,6 +132,11 @@ class HistorySheet:
 
     def sheet(self, results: Results, history: History | None, test: str, period: str) -> Sheet:
         if history is None:
-            return Sheet(self.name, self.title, "", [Paragraph(f"{test}: not run. {results.not_run[test]}", "alert")])
+            return Sheet(
+                self.name,
+                self.title,
+                "",
+                [Paragraph(f"{test}: not run. {results.not_run[test]}", "alert", is_gap=True)],
+            )
         blocks = self.blocks(results, history)
         return Sheet(self.name, self.title, scope(results, history, period), blocks, long=self.long)

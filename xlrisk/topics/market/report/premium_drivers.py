@@ -8,6 +8,7 @@ from xlrisk.errors import InputError
 from xlrisk.models.market import History
 from xlrisk.report.content import Block, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Advice
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.report import parts
 from xlrisk.topics.market.report.determinants import premium_inputs, premium_states
@@ -88,5 +89,7 @@ def blocks(results: Results, history: History) -> list[Block]:
         "that move together can get large parts of opposite sign, so read those as one."
     )
     if not results.tables.given("state_variables"):
-        note += " With a sheet State variables, such as credit and funding spreads, the change is split by those too."
+        note += Advice(
+            " With a sheet State variables, such as credit and funding spreads, the change is split by those too."
+        )
     return [Paragraph(note, "note"), *tables, *line.blocks()]

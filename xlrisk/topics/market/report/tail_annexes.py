@@ -80,12 +80,12 @@ def _sheet(
     results: Results, name: str, title: str, blocks: Callable[[Results, TailRisk, History], list[Block]]
 ) -> Sheet:
     if results.risk is None or results.tails is None:
-        return Sheet(name, title, "", [Paragraph(f"{name}: not run. {results.not_run[TAILS]}", "alert")])
+        return Sheet(name, title, "", [Paragraph(f"{name}: not run. {results.not_run[TAILS]}", "alert", is_gap=True)])
     try:
         shown = blocks(results, results.risk, results.tails)
     except MissingDataError as error:
         results.not_run[name] = str(error)
-        return Sheet(name, title, "", [Paragraph(f"{name}: not run. {error}", "alert")])
+        return Sheet(name, title, "", [Paragraph(f"{name}: not run. {error}", "alert", is_gap=True)])
     return Sheet(name, title, parts.scope(results, results.tails, "month"), shown)
 
 

@@ -53,7 +53,7 @@ def _by_bank(results: Results, history: History) -> list[Block]:
 
 def _by_month(name: str, axis: str, results: Results, history: History) -> list[Block]:
     if name not in history.banks:
-        return [Paragraph(f"{SRISK}: not run. {results.not_run[SRISK]}", "alert")]
+        return [Paragraph(f"{SRISK}: not run. {results.not_run[SRISK]}", "alert", is_gap=True)]
     timeline, column, wide = parts.Timeline(history), _COLUMNS[name], history.by_date("bank", name)
     label, whole = ("Sum", wide.sum(axis=1, min_count=1)) if name == "srisk" else ("Mean", wide.mean(axis=1))
     timeline.add("", whole.to_frame(label), column.format, f"{label} of the banks' {column.header}", axis)

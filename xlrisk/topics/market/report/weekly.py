@@ -12,7 +12,7 @@ from xlrisk.report.formats import Format
 from xlrisk.report.public import Own
 from xlrisk.topics.market.analysis.results import WEEKLY, Results
 from xlrisk.topics.market.report.behind import Behind
-from xlrisk.topics.market.report.parts import BASIS_POINTS, HistorySheet, Timeline, picked, with_system
+from xlrisk.topics.market.report.parts import BASIS_POINTS, BELOW, HistorySheet, Timeline, picked, with_system
 
 _BP = "Basis points of liabilities"
 _MOST_PEAKS = 7
@@ -47,7 +47,7 @@ def _premium(results: Results, history: History) -> list[Block]:
     split = f" Physical PDs are {source}." if history.system["actuarial"].notna().any() else ""
     return line.blocks(
         "The premium is the market price of a year's insurance against the banks' default losses, paid when they reach "
-        f"{percent(results.assumptions.threshold)} of all liabilities.{split} The figures are below the charts.",
+        f"{percent(results.assumptions.threshold)} of all liabilities.{split}" + BELOW,
         behind=Behind(results, history),
     )
 
@@ -86,7 +86,7 @@ def _inputs(results: Results, history: History) -> list[Block]:
     a, b = results.dcc or (0, 0)
     return line.blocks(
         f"The correlations follow a DCC model with a = {a:.4f} and b = {b:.4f}. The system's PD is weighted by "
-        "liabilities, and a group's is a plain mean. The figures are below the charts.",
+        "liabilities, and a group's is a plain mean." + BELOW,
         behind=Behind(results, history),
     )
 

@@ -14,7 +14,7 @@ from xlrisk.models.interbank import Matrix
 from xlrisk.report.content import Block, Paragraph, Report
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
-from xlrisk.report.public import Figure, Public, PublicText, Sum
+from xlrisk.report.public import Advice, Figure, Public, PublicText, Sum
 from xlrisk.simulation import Estimate
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.banks.network_picture import picture
@@ -111,7 +111,7 @@ def _offer_measures(draft: Draft, cascade: Cascade, banks: pd.DataFrame) -> None
 
 def _over_time(draft: Draft, system: CascadeSystem) -> list[Block]:
     if not system.assumptions.over_time:
-        text = (
+        text = Advice(
             "For the measures at each quarter's end, set the assumption over_time to yes. They need the sheets Asset "
             "values, Liability history and Factor history."
         )
