@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xlrisk.errors import InputError, MissingDataError
-from xlrisk.exercises.assumptions import Assumptions, assume
+from xlrisk.exercises.assumptions import Assumptions, Group, assume
 from xlrisk.exercises.spec import find_sheets
 from xlrisk.tables.files import Sheets, read_sheets
 from xlrisk.tables.values import TEXT, Number
@@ -14,11 +14,20 @@ from xlrisk.topics.assessment.inputs import record
 SETTINGS, PREVIOUS = "Assessment assumptions", "Previous figures"
 _SHEETS = {"assumptions": (SETTINGS,), "previous": (PREVIOUS,), "last run": (record.NAME,)}
 
+_BANKS = Group("Comparing the banks")
+
 
 class AssessmentAssumptions(Assumptions):
-    page_bank: str | None = assume("The bank on the sheet One bank. Otherwise it is the one flagged most often.", TEXT)
+    page_bank: str | None = assume(
+        _BANKS("Bank with a page of its own"),
+        "The bank on the sheet One bank. Otherwise it is the one flagged most often.",
+        TEXT,
+    )
     flag_share: float = assume(
-        "A measure flags this share of the banks, from the worst.", Number(0.01, 0.49, fraction=True), 0.25
+        _BANKS("Share of banks that a measure flags"),
+        "A measure flags this share of the banks, from the worst.",
+        Number(0.01, 0.49, fraction=True),
+        0.25,
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from xlrisk.exercises.assumptions import TITLE, UNIT, Assumptions, Titled, assume, assume_as
+from xlrisk.exercises.assumptions import REPORT, TITLE, UNIT, Assumptions, Group, Titled, assume, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.cells import Cell
 from xlrisk.tables.dates import from_serial
@@ -11,6 +11,7 @@ from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.values import SHARE, TEXT, Flag, Number
 from xlrisk.topics.banks.inputs import arguments as arg
 
+LEAVE_OUT_LABEL = REPORT("Leave out banks with bad rows")
 LEAVE_OUT = Argument(
     "leave_out_bad_banks",
     "Whether to go on without a few banks whose rows are bad. The report names them.",
@@ -38,26 +39,35 @@ class _Gdp(Number):
         return value
 
 
+_CAPITAL = Group("Capital and its hurdles")
+_PEERS = Group("Peer groups")
+
+
 class Screenable(Titled):
     """What the assumptions start with, in another exercise that can use Banks."""
 
-    leave_out_bad_banks: bool = assume_as(LEAVE_OUT)
+    leave_out_bad_banks: bool = assume_as(LEAVE_OUT_LABEL, LEAVE_OUT, "leave_out_bad_banks")
 
 
 class BankAssumptions(Assumptions):
-    title: str | None = assume_as(TITLE)
-    as_of: str | None = assume("The date of the data.", _DateOrText())
-    unit: str | None = assume_as(UNIT)
-    gdp: float | None = assume("Annual GDP, in the unit of the amounts.", _Gdp(low=0, amount=True))
-    minimum: float = assume_as(arg.MINIMUM)
-    minimum_tier1: float | None = assume_as(arg.MINIMUM_TIER1)
-    minimum_cet1: float | None = assume_as(arg.MINIMUM_CET1)
-    minimum_leverage: float | None = assume_as(arg.MINIMUM_LEVERAGE)
-    buffer: float | None = assume_as(arg.BUFFER)
-    lower_band: float = assume("The CAR that divides the two bands under the minimum.", SHARE, arg.LOWER_BAND)
-    rwa_effect: float = assume_as(arg.RWA_EFFECT)
-    use_surplus: bool = assume_as(arg.USE_SURPLUS)
-    collateral_haircut: float = assume_as(arg.COLLATERAL_HAIRCUT)
+    title: str | None = assume_as(REPORT("Title"), TITLE)
+    as_of: str | None = assume(REPORT("Date of the data"), "The date of the data.", _DateOrText())
+    unit: str | None = assume_as(REPORT("Unit of amounts"), UNIT)
+    gdp: float | None = assume(REPORT("GDP"), "Annual GDP, in the unit of the amounts.", _Gdp(low=0, amount=True))
+    minimum: float = assume_as(_CAPITAL("Minimum CAR"), arg.MINIMUM)
+    minimum_tier1: float | None = assume_as(_CAPITAL("Minimum Tier 1 ratio"), arg.MINIMUM_TIER1)
+    minimum_cet1: float | None = assume_as(_CAPITAL("Minimum CET1 ratio"), arg.MINIMUM_CET1)
+    minimum_leverage: float | None = assume_as(_CAPITAL("Minimum leverage ratio"), arg.MINIMUM_LEVERAGE)
+    buffer: float | None = assume_as(_CAPITAL("Capital buffer"), arg.BUFFER)
+    lower_band: float = assume(
+        _CAPITAL.expert("CAR that divides the lower bands"),
+        "The CAR that divides the two bands under the minimum.",
+        SHARE,
+        arg.LOWER_BAND,
+    )
+    rwa_effect: float = assume_as(_CAPITAL.expert("Share of losses that leaves RWA"), arg.RWA_EFFECT)
+    use_surplus: bool = assume_as(_CAPITAL.expert("Surplus provisions absorb losses"), arg.USE_SURPLUS)
+    collateral_haircut: float = assume_as(_CAPITAL.expert("Haircut on collateral"), arg.COLLATERAL_HAIRCUT)
 
     @property
     def rules(self) -> dict[str, Any]:
@@ -67,8 +77,14 @@ class BankAssumptions(Assumptions):
 
 class PeerGroupAssumptions(BankAssumptions):
     large_share: float = assume(
-        "Without a column group: a bank is large from this share of the system's assets.", SHARE, 0.1
+        _PEERS.expert("Share of assets of a large bank"),
+        "Without a column group: a bank is large from this share of the system's assets.",
+        SHARE,
+        0.1,
     )
     small_share: float = assume(
-        "Without a column group: a bank is small under this share of the system's assets.", SHARE, 0.02
+        _PEERS.expert("Share of assets of a small bank"),
+        "Without a column group: a bank is small under this share of the system's assets.",
+        SHARE,
+        0.02,
     )

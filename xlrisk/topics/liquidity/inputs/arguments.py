@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from xlrisk.exercises.assumptions import assume, assume_as
+from xlrisk.exercises.assumptions import REPORT, Group, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.cells import Cell
 from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.values import SHARE, TEXT, Choice, Number
-from xlrisk.topics.banks.inputs.arguments import HURDLE
+from xlrisk.topics.banks.inputs.arguments import MINIMUM as MINIMUM_CAR
 from xlrisk.topics.banks.inputs.assumptions import BankAssumptions, Screenable
 from xlrisk.topics.liquidity.inputs.standards import EDITIONS
 
@@ -40,22 +40,31 @@ EDITION = Argument("edition", "The year of Basel's shock sizes.", Choice("an edi
 FLOOR = Argument("floor", "The lowest that a shock can take a rate, if there is a limit.", Number(-1, 0, fraction=True))
 OUTLIER = Argument("outlier_share", "A bank is an outlier if it can lose more than this share of Tier 1.", SHARE, 0.15)
 
+_RATIOS = Group("Basel's ratios")
+_RUNS = Group("Cash flow and depositors")
+_SALES = Group("Fire sales and capital")
+_RATES = Group("Interest rate risk")
+
 
 class LiquidityAssumptions(Screenable):
-    gdp: float | None = assume_as(GDP)
-    minimum_lcr: float = assume_as(MINIMUM, help="The lowest liquidity coverage ratio allowed.")
-    minimum_nsfr: float = assume_as(MINIMUM, help="The lowest net stable funding ratio allowed.")
-    ladder_days: int = assume_as(DAYS)
-    depositor_count: int = assume_as(COUNT)
-    available: float = assume_as(AVAILABLE, help="The share of liquid assets that can pay the largest depositors.")
-    minimum_car: float = assume(
-        "The minimum capital adequacy ratio (CAR), for banks that have none of their own.", HURDLE, 0.08
+    gdp: float | None = assume_as(REPORT("GDP"), GDP, "gdp")
+    minimum_lcr: float = assume_as(_RATIOS("Minimum LCR"), MINIMUM, help="The lowest liquidity coverage ratio allowed.")
+    minimum_nsfr: float = assume_as(
+        _RATIOS("Minimum NSFR"), MINIMUM, help="The lowest net stable funding ratio allowed."
     )
-    max_leverage: float = assume_as(MAX_LEVERAGE)
-    kappa: float = assume_as(KAPPA)
-    parallel_bp: float | None = assume_as(PARALLEL)
-    short_bp: float | None = assume_as(SHORT)
-    long_bp: float | None = assume_as(LONG)
-    shock_edition: str = assume_as(EDITION)
-    rate_floor: float | None = assume_as(FLOOR)
-    outlier_share: float = assume_as(OUTLIER)
+    ladder_days: int = assume_as(_RUNS("Days of the cash-flow test"), DAYS)
+    depositor_count: int = assume_as(_RUNS("Largest depositors that withdraw"), COUNT)
+    available: float = assume_as(
+        _RUNS("Share of liquid assets usable"),
+        AVAILABLE,
+        help="The share of liquid assets that can pay the largest depositors.",
+    )
+    minimum_car: float = assume_as(_SALES("Minimum CAR"), MINIMUM_CAR, "minimum")
+    max_leverage: float = assume_as(_SALES.expert("Leverage at which a bank sells"), MAX_LEVERAGE)
+    kappa: float = assume_as(_SALES.expert("Price impact of sales"), KAPPA)
+    parallel_bp: float | None = assume_as(_RATES("Parallel shock, in basis points"), PARALLEL)
+    short_bp: float | None = assume_as(_RATES("Short shock, in basis points"), SHORT)
+    long_bp: float | None = assume_as(_RATES("Long shock, in basis points"), LONG)
+    shock_edition: str = assume_as(_RATES.expert("Edition of Basel's shocks"), EDITION)
+    rate_floor: float | None = assume_as(_RATES.expert("Floor under rates"), FLOOR)
+    outlier_share: float = assume_as(_RATES("Loss that makes an outlier"), OUTLIER)

@@ -1,6 +1,6 @@
 """The settings of the projection, as the functions take them and as the stress test assumes them."""
 
-from xlrisk.exercises.assumptions import assume_as
+from xlrisk.exercises.assumptions import Group, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.models.solvency.accounts import Policy
 from xlrisk.models.solvency.projection import BALANCE_SHEETS, FX_TO_NPL
@@ -35,11 +35,13 @@ YIELD_PASS = Argument(
 POLICY = (TAX_RATE, TAX_CREDIT, PAYOUT)
 BEHAVIOUR = (BALANCE_SHEET, FX_PASS, YIELD_PASS)
 
+_PROFIT = Group("Profit and capital")
+
 
 class SolvencyAssumptions(MacroAssumptions):
-    tax_rate: float = assume_as(TAX_RATE)
-    tax_credit: bool = assume_as(TAX_CREDIT)
-    payout: float = assume_as(PAYOUT)
-    balance_sheet: str = assume_as(BALANCE_SHEET)
-    fx_to_npl: float = assume_as(FX_PASS)
-    yield_to_npl: float = assume_as(YIELD_PASS)
+    tax_rate: float = assume_as(_PROFIT("Tax rate"), TAX_RATE)
+    tax_credit: bool = assume_as(_PROFIT.expert("Losses earn a tax credit"), TAX_CREDIT)
+    payout: float = assume_as(_PROFIT("Share of profit paid out"), PAYOUT)
+    balance_sheet: str = assume_as(_PROFIT("Growth of the balance sheet"), BALANCE_SHEET)
+    fx_to_npl: float = assume_as(_PROFIT.expert("Effect of depreciation on NPLs"), FX_PASS)
+    yield_to_npl: float = assume_as(_PROFIT.expert("Effect of interest rates on NPLs"), YIELD_PASS)

@@ -1,6 +1,6 @@
 """The tables and settings of the soundness indicators, the rating and the credit gap."""
 
-from xlrisk.exercises.assumptions import assume_as
+from xlrisk.exercises.assumptions import Group, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.values import Choice, Number
 from xlrisk.topics.banks.inputs.assumptions import Screenable
@@ -21,7 +21,9 @@ WRITTEN_AS = Argument(
     "auto",
 )
 
+_GAP = Group("Credit gap")
+
 
 class SoundnessAssumptions(Screenable):
-    smoothing: float = assume_as(SMOOTHING)
-    written_as: str = assume_as(WRITTEN_AS)
+    smoothing: float = assume_as(_GAP.expert("Smoothing of the trend"), SMOOTHING)
+    written_as: str = assume_as(_GAP("How credit to GDP is written"), WRITTEN_AS)
