@@ -261,8 +261,9 @@ def new(
     template: Annotated[
         str | None, typer.Option(help="One that `xlrisk templates` lists; otherwise its first.")
     ] = None,
+    blank: Annotated[bool, typer.Option("--blank", help="Without the fictional example.")] = False,
 ) -> None:
-    """Write a fresh template, with a fictional example in it."""
+    """Write a fresh template for every method, with a fictional example in it."""
     from xlrisk.catalogue import TEMPLATES
     from xlrisk.excel.template import build_template
 
@@ -272,7 +273,7 @@ def new(
         raise InputError(f"{path}: a template has macros, so its name must end in .xlsm")
     if path.exists():
         raise InputError(f"{path}: this file exists and may hold your data; choose another name")
-    save(path, build_template(template))
+    save(path, build_template(template, blank))
     print(f"Wrote {path}")
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from xlrisk.catalogue import ASSESSMENT, EXERCISES, find
 from xlrisk.errors import InputError, collect_warnings, listing, unknown, warn
 from xlrisk.functions.evaluation import evaluate, typed_argument
-from xlrisk.functions.spec import MESSAGES, Function, Range
+from xlrisk.functions.spec import MESSAGES, STATUS, Function, Range
 from xlrisk.report.content import Value
 from xlrisk.report.frames import as_frame, frames_of
 from xlrisk.report.names import Names, full_name
@@ -149,7 +149,7 @@ def call(function: str, /, **arguments: Any) -> pd.DataFrame:
         header, *rows = evaluate(found, given)
     for doubt in doubts:
         warn(doubt)
-    is_message = "show" in given and found.argument("show").read(given["show"]) == MESSAGES
+    is_message = "show" in given and found.argument("show").read(given["show"]) in (MESSAGES, STATUS)
     frame = as_frame([header], [MESSAGES]) if is_message else as_frame(rows, header)
     frame.attrs["warnings"] = doubts
     return frame

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
-from xlrisk.catalogue import ASSESSMENT
+from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.exercises.spec import Exercise
 from xlrisk.runs import data_check, mapping_draft
 from xlrisk.server import errands
 
 TEMPLATE_PREFIX, ADD_IN_PREFIX = "Xlr", "XlrAddIn"  # Excel would call a workbook's macro of the same name
+
+_ASSESS = "Run every method that the workbook has data for, and set them side by side."
+_CLEAR = "Remove the fictional example from every sheet. It asks before it empties a sheet that you have changed."
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,7 @@ def _run(macro: str, label: str, exercise: Exercise) -> Command:
     return Command(macro, label, "MacroPlay", exercise.help, _running(exercise.name))
 
 
-def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
-    assess = "Run every method that the workbook has data for, and set them side by side."
+def _groups(prefix: str, runs: Sequence[Command]) -> dict[str, Sequence[Command]]:
     check = "List all that is wrong with the data on a sheet of its own, without running anything."
     draft = "Propose a mapping from the headers of the return in this workbook, for you to correct and confirm."
     word = "Run the full assessment, and write a draft technical note as a new Word file beside this workbook."
@@ -66,7 +68,7 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     return {
         "Reports": (
             *runs,
-            Command(f"{prefix}Assess", "Full assessment", "TableInsert", assess, _running(ASSESSMENT.name)),
+            Command(f"{prefix}Assess", "Full assessment", "TableInsert", _ASSESS, _running(ASSESSMENT.name)),
             Command(f"{prefix}Check", "Check data", "ErrorChecking", check, _running(data_check.NAME)),
             Command(f"{prefix}DraftMapping", "Draft mapping", "TableProperties", draft, _running(mapping_draft.NAME)),
             Command(f"{prefix}Cancel", "Cancel", "CancelRequest", cancel, "XlrRequestCancel"),
@@ -85,14 +87,18 @@ def _groups(prefix: str, runs: Sequence[Command]) -> Groups:
     }
 
 
-def of_template(exercise: Exercise) -> Groups:
-    return _groups(TEMPLATE_PREFIX, [_run(f"{TEMPLATE_PREFIX}Run", "Run", exercise)])
+def of_template(run: str) -> Groups:
+    """`run` is the name of an exercise, or of the full assessment."""
+    tip = EXERCISES[run].help if run in EXERCISES else _ASSESS
+    groups = _groups(TEMPLATE_PREFIX, [Command(f"{TEMPLATE_PREFIX}Run", "Run", "MacroPlay", tip, _running(run))])
+    clear = Command(f"{TEMPLATE_PREFIX}ClearExample", "Clear example", "ClearAll", _CLEAR, "XlrAskToClear")
+    return groups | {"Set-up": (clear, *groups["Set-up"])}
 
 
-def on_start_sheet(exercise: Exercise) -> list[Command]:
-    """But for those that work on cells selected elsewhere."""
-    every = (command for group in of_template(exercise).values() for command in group)
-    return [command for command in every if command.label not in ("Fit", "Own table")]
+def on_start_sheet(run: str) -> list[Command]:
+    """But for those that work on cells selected elsewhere, and for any that does what Run does."""
+    first, *others = (command for group in of_template(run).values() for command in group)
+    return [first, *(each for each in others if each.label not in ("Fit", "Own table") and each.body != first.body)]
 
 
 def of_add_in(exercises: Iterable[Exercise]) -> Groups:

@@ -7,16 +7,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xlrisk.excel.input_sheets import titled_sheet
+from xlrisk.excel.input_sheets import HEADER_ROW, titled_sheet
 from xlrisk.exercises.template import Call, LiveOverview, SettingsSheet, Template, data_name
 from xlrisk.functions.evaluation import evaluate
-from xlrisk.functions.spec import MESSAGES
+from xlrisk.functions.spec import STATUS
 from xlrisk.report import styles
 from xlrisk.report.styles import Style
 from xlrisk.report.xlsx import Book
 from xlrisk.tables.cells import Cell, Grid, Rows, address
 
-NAME = "Formulas"
+NAME, TITLE = "Formulas", "The formulas behind the live sheets"
+NO_CHOICE = "none"
 _TEXT = Style()
 _AMOUNT = "#,##0.0"
 _HEADERS = {"std_error": "Standard error"}
@@ -59,23 +60,34 @@ def _rows(call: Call, named: Mapping[str, Grid]) -> Rows:
     return evaluate(call.function, given)
 
 
-def calculate(template: Template, tables: Mapping[str, Rows]) -> dict[str, Result]:
-    """`tables` are the input sheets' contents."""
+def choice(rows: Rows, row: int, column: int) -> Cell:
+    """What a live sheet's choice starts as. A formula refuses a blank."""
+    return rows[row][column] if row < len(rows) else NO_CHOICE
+
+
+def _named(template: Template, tables: Mapping[str, Rows]) -> dict[str, Grid]:
+    """Each sheet's grid starts at its header, in the row where the sheet has it."""
     values: dict[str, Cell] = {}
     for sheet in template.sheets:
         if isinstance(sheet, SettingsSheet):
             values |= {str(row[0]): row[1] for row in tables[sheet.name][1:]}
         elif isinstance(sheet, LiveOverview):
-            values |= {f"live_{what}": tables[name][row][at] for what, (name, row, at) in sheet.choices.items()}
-    named = {data_name(name): Grid(rows, name) for name, rows in tables.items()}
-    named |= {name: Grid.typed(name, value) for name, value in values.items()}
+            values |= {f"live_{what}": choice(tables[name], *at) for what, (name, *at) in sheet.choices.items()}
+    named = {data_name(name): Grid(rows, name, top=HEADER_ROW) for name, rows in tables.items()}
+    return named | {name: Grid.typed(name, value) for name, value in values.items()}
+
+
+def calculate(template: Template, example: Mapping[str, Rows], tables: Mapping[str, Rows]) -> dict[str, Result]:
+    """`tables` are the input sheets' contents. If they are not the example, that only gives each result its shape."""
+    named, own = _named(template, example), _named(template, tables)
     results, top, left = {}, len(template.calls) + 6, 0
     for label, call in template.calls.items():
-        rows, twin = _rows(call, named), replace(call, show=MESSAGES)
-        [[messages]] = _rows(twin, named)
-        shown = [row[: call.width] for row in rows]
-        results[label] = Result(call.formula, shown, top, left, twin.formula, messages, template)
+        rows, twin = _rows(call, named), replace(call, show=STATUS)
         named[call.formula] = Grid(rows, label)
+        shown = [row[: call.width] if tables is example or row is rows[0] else [None] * call.width for row in rows]
+        own[call.formula] = named[call.formula] if tables is example else Grid([], label)
+        [[messages]] = _rows(twin, own)
+        results[label] = Result(call.formula, shown, top, left, twin.formula, messages, template)
         left += call.width + 1
     return results
 
@@ -94,7 +106,9 @@ def _write_array(book: Book, sheet: Any, result: Result) -> None:
 
 def add_sheet(book: Book, results: Mapping[str, Result]) -> None:
     guide = "Their tables stand side by side below. You can use these functions on sheets of your own too."
-    sheet = titled_sheet(book, NAME, True, styles.SERIES[1], "The formulas behind the live sheets", guide)
+    sheet = titled_sheet(book, NAME, True, TITLE, guide)
+    sheet.set_tab_color(styles.SERIES[1])
+    book.workbook.define_name(data_name(NAME), f"={NAME}!$A:$XFD")
     sheet.set_column(0, max(result.left for result in results.values()) + 7, 17)
     for row, (label, result) in enumerate(results.items(), start=3):
         book.write(sheet, row, 0, label, replace(_TEXT, bold=True))

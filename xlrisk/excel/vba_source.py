@@ -6,11 +6,16 @@ from importlib.resources import files
 
 from xlrisk.catalogue import CATALOGUE
 from xlrisk.excel import commands
-from xlrisk.exercises.spec import Exercise
+from xlrisk.excel.plan import Plan
+from xlrisk.excel.readiness import EMPTY, EXAMPLE
+from xlrisk.excel.start_sheet import STATES
+from xlrisk.exercises.template import SettingsSheet
 from xlrisk.functions.spec import Function
 from xlrisk.limits import MOST_CELLS
+from xlrisk.report import own_labels
 from xlrisk.server.answers import ROOM
-from xlrisk.server.wire import escape
+from xlrisk.server.wire import encode_rows, escape
+from xlrisk.tables.cells import MARKER
 from xlrisk.version import FORMAT_VERSION
 
 # LibreOffice's keywords, and the wrapper's own variable. One as a parameter's name would silently blank every macro.
@@ -103,10 +108,41 @@ def _restoring(buttons: Sequence[commands.Command]) -> str:
     )
 
 
-def modules(exercise: Exercise) -> dict[str, str]:
+def _lines_of(function: str, lines: Sequence[Sequence[str]]) -> str:
+    """A function that returns these lines, with tabs between their parts. A line of VBA must be short."""
+    statements = []
+    for parts in lines:
+        pieces = [f"{'vbTab' if at else 'vbLf'} & {_text(part)}" for at, part in enumerate(parts)]
+        statements += [f"    joined = joined & {' & '.join(pieces[at : at + 4])}\n" for at in range(0, len(pieces), 4)]
+    body = f"    Dim joined As String\n{''.join(statements)}    {function} = Mid$(joined, 2)\n"
+    return f"Public Function {function}() As String\n{body}End Function\n"
+
+
+def _example(plan: Plan) -> str:
+    """What Clear example must know: each sheet as it is when blank, and each value that is the example's own."""
+    blank = plan.blank
+    sheets = [
+        [sheet.name, *(escape(str(text)) for text in (sheet.title, sheet.guide, sheet.hint, *blank[sheet.name][0]))]
+        for sheet in plan.fictional
+    ]
+    values = [
+        [sheet.name, str(name), *encode_rows([[own, usual]]).split("\t")]
+        for sheet in plan.inputs
+        if isinstance(sheet, SettingsSheet)
+        for (name, own, _), (_, usual, _) in zip(plan.example[sheet.name], blank[sheet.name], strict=True)
+        if own != usual
+    ]
+    words = {"STATES": STATES, "EXAMPLE": EXAMPLE, "EMPTY": EMPTY, "MARKER": MARKER, "OWN_LABELS": own_labels.NAME}
+    constants = "".join(f"Public Const XLR_{name} As String = {_text(text)}\n" for name, text in words.items())
+    functions = _lines_of("XlrExampleSheets", sheets), _lines_of("XlrExampleValues", values)
+    return "\n".join(["Option Explicit\nOption Private Module\n", constants, *functions])
+
+
+def modules(plan: Plan) -> dict[str, str]:
     """A template's. It has wrappers of its own, because a formula that calls an add-in stores that file's path."""
-    wrappers = ["Option Explicit\n", *map(_wrapper, CATALOGUE.values()), _restoring(commands.on_start_sheet(exercise))]
-    return common_modules("template", commands.of_template(exercise)) | {"XlrFunctions": "\n".join(wrappers)}
+    wrappers = ["Option Explicit\n", *map(_wrapper, CATALOGUE.values()), _restoring(commands.on_start_sheet(plan.run))]
+    own = {"XlrExample": _example(plan), "XlrFunctions": "\n".join(wrappers)}
+    return common_modules("template", commands.of_template(plan.run)) | own
 
 
 def template_events() -> str:

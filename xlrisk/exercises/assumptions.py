@@ -1,6 +1,6 @@
 """An exercise's assumptions, declared once: as typed values, as their input sheet and as a table of the report."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from types import NoneType
@@ -58,7 +58,7 @@ class Group:
 
 REPORT, SIMULATION = Group("The report"), Group("Simulation")
 FOR_EXPERTS = "For experts"
-NAME_COLUMN = "In formulas"
+NAME_COLUMN = "short name"
 SHARED = "register_assumptions"  # the table of the sheet Assumptions, for an exercise that has another
 
 
@@ -145,10 +145,10 @@ class Assumptions(_Declared):
         return found
 
     @classmethod
-    def read(cls, grid: Grid | None, shared: Grid | None = None, unshared: Collection[str] = ()) -> Self:
+    def read(cls, grid: Grid | None, shared: Grid | None = None) -> Self:
         """From their sheet. One that it leaves out comes from the `shared` sheet, or else takes its default."""
         found = cls._listed(grid, cls.choice())
-        wanted = [name for name in cls.shared if name not in found and name not in unshared]
+        wanted = [name for name in cls.shared if name not in found]
         there = {text: name for name in wanted for text in (cls.shared[name], cls.labels[name].text)}
         found |= cls._listed(shared, Choice("", (), there), ignore_others=True)
         places = {name: place for name, (_, place) in found.items() if place}
@@ -156,8 +156,8 @@ class Assumptions(_Declared):
 
     @classmethod
     def of(cls, tables: Mapping[str, Grid]) -> Self:
-        """From an exercise's tables. Where there is a sheet Banks, the shared title is that of its stress test."""
-        return cls.read(tables.get("assumptions"), tables.get(SHARED), ["title"] if "register" in tables else [])
+        """From the tables of an exercise that borrows the sheet Assumptions."""
+        return cls.read(tables.get("assumptions"), tables.get(SHARED))
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
@@ -203,5 +203,5 @@ UNIT = Argument("unit", 'The unit of all amounts, such as "USD million".', TEXT)
 class Titled(Assumptions):
     """What the assumptions of most exercises start with."""
 
-    title: str | None = assume_as(REPORT("Title"), TITLE, "title")
+    title: str | None = assume_as(REPORT("Title"), TITLE)
     unit: str | None = assume_as(REPORT("Unit of amounts"), UNIT, "unit")

@@ -1,43 +1,120 @@
-"""Parts of a template's fictional example that remain beside a user's own data."""
+"""Finding what remains of a template's fictional example in a table that a user has pasted over it."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Self
 
-from xlrisk.errors import InputError, listing
-from xlrisk.tables.cells import Cell, Grid, Rows
+from xlrisk.errors import listing
+from xlrisk.tables.cells import Cell, Grid, Position, Rows, is_blank
 from xlrisk.tables.numbers import readings
 
+ADVICE = "Clear example, on the sheet Start, removes all of it."
 
-def is_example(banks: Collection[str], fictional: Collection[str], source: str) -> bool:
-    """Whether the banks are all the template's. Some of those among others are rows that pasting has left."""
-    left = [bank for bank in fictional if bank in banks]
-    if 0 < len(left) < len(set(banks)):
-        raise InputError(f"{source} still has the fictional example's {listing(left)}; delete those rows")
-    return bool(left)
+_ENDS = 1_500  # rows searched at each end of a table; no example is longer
+_RUN = 5  # figures down a column
+_TELLING = 10  # so many digits do not agree by chance
 
 
-def _figures(grid: Grid) -> dict[tuple[Cell, ...], tuple[int, int]]:
-    """Each row, and each run of four unequal numbers down a column, with the place where it starts."""
-    found: dict[tuple[Cell, ...], tuple[int, int]] = {}
-    runs: dict[int, list[tuple[int, Cell]]] = defaultdict(list)
-    for row, columns in grid.filled.items():
-        values = [_as_number(grid.cell(row, column)) for column in columns]
-        numbers = tuple(value for value in values if isinstance(value, float))
-        if len(numbers) > 1:
-            found.setdefault((values[0], *numbers), (row, columns[0]))
-        for column, value in zip(columns, values, strict=True):
-            run = runs[column] = [*runs[column][-3:], (row, value)] if isinstance(value, float) else []
-            if len({number for _, number in run}) == 4:
-                found.setdefault(tuple(number for _, number in run), (run[0][0], column))
-    return found
+@dataclass(frozen=True)
+class Cleaned(Grid):
+    """A sheet without its leftovers. `remark` says what they were; if they were all of it, it has no rows."""
+
+    remark: str = ""
+
+    @classmethod
+    def of(cls, grid: Grid, rows: Sequence[Sequence[Cell]], remark: str) -> Self:
+        return cls(**{each.name: getattr(grid, each.name) for each in fields(Grid)} | {"rows": rows}, remark=remark)
+
+    @classmethod
+    def without_cells(cls, grid: Grid, cells: Collection[Position], remark: str) -> Self:
+        rows = list(grid.rows)
+        for row in {row for row, _ in cells}:
+            rows[row] = [None if (row, column) in cells else cell for column, cell in enumerate(rows[row])]
+        return cls.of(grid, rows, remark)
 
 
-def _as_number(cell: Cell) -> Cell:
+def plain(cell: Cell) -> Cell:
     """A CSV file's numbers are text."""
-    return next(iter(readings(cell).values()), cell) if isinstance(cell, str) else cell
+    if isinstance(cell, str):
+        return next(iter(readings(cell).values()), cell) if cell[:1] in "-0123456789" else cell
+    return float(cell) if type(cell) is int else cell
 
 
-def example_figures(grid: Grid, original: Rows) -> str | None:
-    """Pasting over the example can leave its last rows, or one of its columns."""
-    known = _figures(Grid(original, ""))
-    return next((grid.place(*place) for figures, place in _figures(grid).items() if figures in known), None)
+def digits(*cells: Cell) -> int:
+    """The significant digits of the numbers among these cells."""
+    return sum(len(f"{abs(cell):.12f}".replace(".", "").strip("0")) for cell in cells if isinstance(cell, float))
+
+
+def _lines(grid: Grid) -> Iterator[tuple[int, dict[int, Cell]]]:
+    rows = list(grid.filled)
+    for row in rows if len(rows) <= 2 * _ENDS else rows[:_ENDS] + rows[-_ENDS:]:
+        yield row, {column: plain(grid.cell(row, column)) for column in grid.filled[row]}
+
+
+def _marks(grid: Grid, headers: Collection[Cell]) -> Iterator[tuple[tuple[Cell, ...], Position]]:
+    """Each row, and each run of unequal figures under one of these headers, with the place where it starts."""
+    runs, heads = defaultdict[int, list[tuple[int, Cell]]](list), dict[int, Cell]()
+    for row, cells in _lines(grid):
+        yield tuple(cells.values()), (row, next(iter(cells)))
+        heads |= {column: cell for column, cell in cells.items() if cell in headers}
+        for column in (column for column in heads if column in cells):
+            run = runs[column] = [*runs[column][1 - _RUN :], (row, cells[column])]
+            if len({cell for _, cell in run if isinstance(cell, float)}) == _RUN:
+                yield (heads[column], *(cell for _, cell in run)), (run[0][0], column)
+
+
+def example_figures(grid: Grid, example: Rows) -> str | None:
+    """The first place with one of the example's rows, or part of a column; or the sheet, if the two end alike."""
+    if len(example) < 2:
+        return None
+    ending = [plain(cell) for row in example[1:][-10:] for cell in row if not is_blank(cell)]
+    last = [plain(grid.cell(row, column)) for row in list(grid.filled)[-10:] for column in grid.filled[row]]
+    if last[-len(ending) :] == ending:
+        return grid.source
+    known = {mark for mark, _ in _marks(Grid(example, ""), example[0]) if digits(*mark) >= _TELLING}
+    return next((grid.place(*place) for mark, place in _marks(grid, set(example[0])) if mark in known), None)
+
+
+def _is_left(own: Sequence[Cell], example: Sequence[Cell]) -> bool:
+    """Whether a column of real banks has figures of the example's column: where they were, or sorted since."""
+    figures = [cell for cell in own if isinstance(cell, float)]
+    same = [cell for cell, other in zip(own, example, strict=False) if isinstance(cell, float) and cell == other]
+    if any(digits(cell) > 3 and not cell.is_integer() for cell in same):
+        return True
+    if len(set(same)) > 1 and 2 * len(same) > min(len(figures), len(example)):
+        return True
+    return len(set(figures)) > _RUN and set(figures) <= set(example)
+
+
+def own_banks(grid: Grid, example: Rows) -> Grid:
+    """A table with a row for each bank. If it has real banks, the example's rows and columns in it are blanked."""
+    header, *banks = ([plain(cell) for cell in row] for row in example)
+    lines, by_name = dict(_lines(grid)), {bank[0]: bank for bank in banks}
+    top = next((row for row, cells in lines.items() if len(set(cells.values()) & set(header)) > 1), None)
+    if top is None:
+        return grid
+    body = {row: cells for row, cells in lines.items() if row > top and digits(*cells.values())}
+    named = {row: bank for row, cells in body.items() for bank in by_name.keys() & cells.values()}
+    rows = [row for row, bank in named.items() if digits(*set(body[row].values()) & set(by_name[bank])) >= _TELLING]
+    real = [row for row in body if row not in rows]
+    if len(real) <= len(named) - len(rows) or (rows and len(real) == 1 and real[0] > rows[-1] > top + len(banks) - 1):
+        return grid  # the example, perhaps with a row of totals
+    columns = [
+        column
+        for column, name in lines[top].items()
+        if name in header
+        and _is_left([body[row].get(column) if row in real else None for row in body], _column(header, banks, name))
+    ]
+    if not (rows or columns):
+        return grid
+    cells = {(row, column) for row in rows for column in grid.filled[row]}
+    cells |= {(row, column) for row in grid.filled if row >= top for column in columns}
+    parts = [f"rows for {listing((str(named[row]) for row in rows), 3)}"] * bool(rows)
+    parts += [f"figures under {listing((grid.text(top, column) for column in columns), 6)}"] * bool(columns)
+    remark = f"{grid.source} still holds the fictional example's {', and its '.join(parts)}. They were left out"
+    return Cleaned.without_cells(grid, cells, remark)
+
+
+def _column(header: Sequence[Cell], rows: Rows, name: Cell) -> list[Cell]:
+    return [row[header.index(name)] for row in rows]

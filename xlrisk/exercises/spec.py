@@ -1,17 +1,21 @@
 """How an exercise is declared, and how it finds its sheets."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, nearest, warn
 from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.findings import Readings, examine
-from xlrisk.exercises.template import Template
+from xlrisk.exercises.leftovers import ADVICE, Cleaned
+from xlrisk.exercises.template import Part, Template
 from xlrisk.report.content import Report
 from xlrisk.report.outline import Outline
 from xlrisk.tables.cells import Cell, Grid, Rows, word_key
 from xlrisk.tables.files import Sheets
+from xlrisk.tables.numbers import readings as as_numbers
 from xlrisk.tables.table import Table
+
+_TITLES_AND_HEADER = 4
 
 
 def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str]) -> dict[str, str]:
@@ -24,6 +28,28 @@ def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str])
         if matches:
             found[table] = matches[0]
     return found
+
+
+def holds_nothing(grid: Grid) -> bool:
+    """Whether a sheet ends with its header, under titles at most, as those of a blank template do."""
+    if len(grid.filled) > _TITLES_AND_HEADER:
+        return False
+    lines = [[grid.cell(row, column) for column in columns] for row, columns in grid.filled.items()]
+    is_text = all(isinstance(cell, str) and not as_numbers(cell) for line in lines for cell in line)
+    return not lines or (is_text and len(lines[-1]) > 1 and all(len(line) == 1 for line in lines[:-1]))
+
+
+def _emptiness(grid: Grid) -> str:
+    return grid.remark if isinstance(grid, Cleaned) and not grid.rows else f"{grid.source} has no rows under its header"
+
+
+def _warn_of_leftovers(grids: Iterable[Grid]) -> None:
+    cleaned = [grid for grid in grids if isinstance(grid, Cleaned)]
+    remarks = [grid.remark for grid in cleaned if grid.rows]
+    if whole := [grid.source for grid in cleaned if not grid.rows]:
+        remarks.append(f"Left out for holding figures of the fictional example: {listing(whole, 20)}")
+    if remarks:
+        warn(". ".join([*remarks, ADVICE]))
 
 
 def bank_column(grid: Grid) -> list[str]:
@@ -53,6 +79,7 @@ class Exercise:
     bank_lists: a reader for each table that says which banks there are, whose names a publication must not hold.
     example: the input sheets of a fictional system. `quick` has the assumptions that make it run soonest.
     screened: the input less the banks with bad rows, if the exercise can leave such banks out.
+    template: a workbook for it alone. parts: its sheets in the template for everything; otherwise those of `template`.
     borrowed: like `sheets`, for those of another exercise, which it reads if they are there and never asks for.
     enough: sets of readings, of which one must be sound for any test to run. Without it, any one reading will do.
     """
@@ -72,6 +99,28 @@ class Exercise:
     borrowed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     enough: tuple[set[str], ...] = ()
     outline: Outline = field(default_factory=Outline)
+    parts: Sequence[Part] = ()
+
+    @property
+    def own_parts(self) -> Sequence[Part]:
+        return self.parts or ([Part(self.title, self.template.inputs)] if self.template else [])
+
+    @property
+    def reads(self) -> dict[str, tuple[str, ...]]:
+        return {**self.sheets, **self.borrowed}
+
+    def has_data(self, sheets: Sheets) -> bool:
+        """Whether a sheet that it needs holds more than a header. One that cannot be read does.
+
+        Assumptions are no data. Where they ask for the exercise, its data is on the sheets that it borrows.
+        """
+        found = find_sheets({table: self.sheets[table] for table in self.needs}, sheets)
+        if found.pop("assumptions", None):
+            found |= find_sheets({"register": self.borrowed.get("register", ())}, sheets)
+        try:
+            return not all(holds_nothing(sheets[name]()) for name in found.values())
+        except InputError:
+            return True
 
     def is_wanted(self, present: Collection[str]) -> bool:
         return any(word_key(name) in map(word_key, present) for table in self.needs for name in self.sheets[table])
@@ -85,7 +134,7 @@ class Exercise:
         return f"There is no sheet {' or '.join(names)} (in a folder, {' or '.join(files)})"
 
     def find_sheets(self, present: Collection[str]) -> dict[str, str]:
-        return find_sheets({**self.sheets, **self.borrowed}, present)
+        return find_sheets(self.reads, present)
 
     def _inputs(self, sheets: Sheets, warnings: list[str]) -> Inputs:
         if not self.is_wanted(sheets):
@@ -98,7 +147,15 @@ class Exercise:
             others = [other for other in unused if word_key(other) != word_key(f"{name} used")]
             if match := next(filter(None, (nearest(each, others, cutoff=0.8) for each in (name, *aliases))), None):
                 warn(f'"{match}" was not read. If it is meant to be the sheet {name}, rename it.')
-        return Inputs(self.title, {table: sheets[name]() for table, name in found.items()}, lacking, warnings)
+        grids = {table: sheets[name]() for table, name in found.items()}
+        empty = {table: _emptiness(grid) for table, grid in grids.items() if holds_nothing(grid)}
+        if "assumptions" in self.needs:  # its sheet asks for the exercise by being there
+            empty.pop("assumptions", "")
+        if all(table in empty for table in self.needs if table in grids):
+            raise MissingDataError(next(empty[table] for table in self.needs if table in empty))
+        _warn_of_leftovers(grid for table, grid in grids.items() if table in self.sheets)
+        tables = {table: grid for table, grid in grids.items() if table not in empty}
+        return Inputs(self.title, tables, lacking | empty, warnings)
 
     def readings_of(self, sheets: Sheets, leave_out_bad_banks: bool = False) -> Readings:
         inputs = replace(self._inputs(sheets, []), leave_out_bad_banks=leave_out_bad_banks)

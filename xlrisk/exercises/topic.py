@@ -1,6 +1,6 @@
 """What a topic offers to the catalogue."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from xlrisk.exercises.template import SettingsSheet
 from xlrisk.functions.spec import Function
 from xlrisk.report.content import Report
 from xlrisk.report.outline import Outline
+from xlrisk.tables.cells import Rows
 from xlrisk.tables.files import Sheets
 
 # From the exercises' reports, and a line for each exercise without one, to the sheets across them
@@ -23,7 +24,7 @@ class Assessment:
     prepare: reads them, before any exercise has run.
     record: the result sheet that the next report is compared with. previous: the name of that sheet as an input.
     with_previous: the input, with an earlier report's record as one more sheet.
-    example: the demo's input.
+    example: the demo's input. tables: the sheets of it that the template for everything starts with.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Assessment:
     previous: str
     with_previous: Callable[[Sheets, Path], Sheets]
     example: Callable[[], Sheets]
+    tables: Callable[[], Mapping[str, Rows]]
     outline: Outline
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, repeat
 
-from xlrisk.errors import InputError, collect_warnings, one_line
+from xlrisk.errors import InputError, MissingDataError, collect_warnings, one_line
 from xlrisk.functions.cache import Cache
 from xlrisk.functions.calculation import Calculation
 from xlrisk.functions.frames import rows_of
-from xlrisk.functions.spec import MESSAGES, ROWS, WARNING, Function, Range, Several
+from xlrisk.functions.spec import MESSAGES, ROWS, STATUS, WARNING, Function, Range, Several
 from xlrisk.tables.cells import Cell, Grid, Rows
 from xlrisk.tables.files import names_file, read_table
 from xlrisk.tables.numbers import readings
@@ -33,13 +33,14 @@ def result_rows(function: Function, given: Mapping[str, Grid]) -> Iterable[Seque
     """As `evaluate`, for a result that may be too long to hold as cells. Errors and warnings come at once."""
     first = next(iter(function.views))
     show = function.argument("show").read(given["show"]) if "show" in given else first
-    if show != MESSAGES:
+    if show not in (MESSAGES, STATUS):
         return _table(function, given, show)
     with collect_warnings() as warnings:
         try:
             _table(function, given, first)
         except InputError as error:
-            return [[f"Error: {one_line(error)}"]]
+            is_absent = show == STATUS and isinstance(error, MissingDataError)
+            return [[f"{'Not run' if is_absent else 'Error'}: {one_line(error)}"]]
     return [[WARNING + " ".join(warnings) if warnings else "OK"]]
 
 

@@ -13,6 +13,7 @@ from xlrisk.tables.numbers import DecimalMarks
 from xlrisk.tables.values import Choice, Kind, Number
 
 MESSAGES = "messages"
+STATUS = "status"  # the same, but data that is only absent is no error
 WARNING = "Warning: "
 LONGEST_TEXT = 255  # in the function wizard, and in an array that a VBA function returns
 
@@ -134,7 +135,7 @@ class Function:
     @property
     def arguments(self) -> tuple[Argument, ...]:
         """In the order of the formula."""
-        choices = Choice(f"a table of {self.name}", (*self.views, MESSAGES))
+        choices = Choice(f"a table of {self.name}", (*self.views, MESSAGES), {STATUS: STATUS})
         show = Argument(
             "show",
             f"Which table to return: {', '.join(self.views)}. Or messages, for the errors and warnings as text.",

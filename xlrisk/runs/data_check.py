@@ -10,6 +10,7 @@ from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.wording import counted
 from xlrisk.report.content import Block, Column, Paragraph, Report, Row, Sheet, Table
 from xlrisk.runs import data_read
+from xlrisk.runs.own_data import without_example
 from xlrisk.tables.accounts import Account
 from xlrisk.tables.files import Sheets
 from xlrisk.tables.frame import count_problems
@@ -65,8 +66,8 @@ def check(sheets: Sheets, leave_out_bad_banks: bool = False) -> DataCheck:
     result, whole, stopped = DataCheck(), Findings(), dict[str, list[str]]()
     with collect_warnings() as result.warnings:
         with whole.noting("The mapping"):
-            sheets = with_mapping(sheets)
-        wanted = [exercise for exercise in EXERCISES.values() if exercise.is_wanted(sheets)]
+            sheets = without_example(with_mapping(sheets), list(EXERCISES.values()))
+        wanted = [exercise for exercise in EXERCISES.values() if exercise.has_data(sheets)]
         with data_read.watching(sheets) as watch:
             tried = [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]
             for exercise in tried:

@@ -23,7 +23,7 @@ def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
         except MissingDataError as error:
             lacking.append((exercise, str(error)))
     not_run = [f"{exercise.title}: {' | '.join(reason.splitlines())}" for exercise, reason in lacking]
-    tried = [reason for exercise, reason in lacking if exercise.is_wanted(sheets)]
+    tried = [reason for exercise, reason in lacking if exercise.has_data(sheets)]
     if not reports:
         raise MissingDataError("\n".join(tried or not_run))
     across = compare(reports, not_run)

@@ -242,10 +242,15 @@ class Heading:
         tiers = self._candidates(name)
         found = next(filter(None, tiers), [])
         found = [column for column in found if not self._is_percent(column)] or found
+        if len(found) > 1:  # a table pasted over a template's header leaves some of that header beside it
+            found = [at for at in found if any(at in self.grid.filled[row] for row in self._below())] or found[:1]
         if len(found) > 1:
             places = listing(self.grid.place(self.row, column) for column in found)
             raise InputError(f'{places}: there is more than one column "{name}"')
         return found[0] if found else None
+
+    def _below(self) -> list[int]:
+        return [row for row in self.grid.filled if row > self.row]
 
     def warn_of_rivals(self, name: str, chosen: int) -> None:
         rivals = {column for tier in self._candidates(name) for column in tier if not self._is_percent(column)}

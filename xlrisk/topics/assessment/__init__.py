@@ -18,6 +18,7 @@ TOPIC = Topic(
         previous=PREVIOUS,
         with_previous=with_previous,
         example=example.sheets,
+        tables=example.tables,
         outline=OUTLINE,
     )
 )

@@ -14,10 +14,12 @@ from xlrisk.topics.banks.example import DESCRIPTION, gross_loans, npl_ratio, rec
 from xlrisk.topics.frailty import example as frailty_example
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
 from xlrisk.topics.liquidity import example as liquidity_example
+from xlrisk.topics.liquidity.inputs.arguments import LiquidityAssumptions
 from xlrisk.topics.market import example as market_example
 from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.soundness import example as soundness_example
+from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.stress_test import STRESS_TEST
 from xlrisk.topics.stress_test import example as stress_example
 
@@ -63,26 +65,35 @@ def _frailty(banks: list[_Bank]) -> dict[str, Rows]:
     return {"Loss history": history, "Frailty assumptions": settings}
 
 
-def _cascades(banks: list[_Bank], claims: Rows) -> dict[str, Rows]:
-    rows: Rows = [["bank", "assets", "liabilities", "idiosyncratic_vol", "beta_shares", "beta_fx"]]
+def _loadings(banks: list[_Bank]) -> Rows:
+    rows: Rows = [["idiosyncratic_vol", "beta_shares", "beta_fx"]]
     for bank in banks:
         assets, npl = bank["total_assets"], npl_ratio(bank)
         risks = (0.015 + 0.05 * npl, 0.07 + 0.35 * npl, (bank["fx_position"] - 0.2 * bank["fx_loans"]) / assets)
-        rows.append([bank["bank"], assets, round(assets - bank["capital"], 1), *(round(each, 4) for each in risks)])
+        rows.append([round(each, 4) for each in risks])
+    return rows
+
+
+def _cascades() -> dict[str, Rows]:
     return {
-        "Network banks": rows,
-        "Network claims": claims,
         "Factors": [["factor", "drift", "vol"], ["shares", 0.05, 0.22], ["fx", 0.02, 0.12]],
         "Factor correlation": [["factor", "shares", "fx"], ["shares", 1.0, -0.35], ["fx", -0.35, 1.0]],
-        "Cascade assumptions": CascadeAssumptions.sheet_rows(unit=_UNIT, **_CASCADE_SETTINGS),
+        "Cascade assumptions": CascadeAssumptions.own_rows(**_CASCADE_SETTINGS),
     }
 
 
 def tables() -> dict[str, Rows]:
-    """The input sheets by name, each with its header row."""
-    stress, banks = stress_example.tables(), records()
-    drawn = _market(banks) | _frailty(banks) | _cascades(banks, stress["Interbank"])
-    return stress | drawn | liquidity_example.tables() | soundness_example.tables()
+    """The input sheets by name, each with its header row. Banks has the columns of every method."""
+    banks = records()
+    sheets = stress_example.tables() | _market(banks) | _frailty(banks) | _cascades()
+    sheets |= liquidity_example.tables() | soundness_example.tables()
+    columns = zip(sheets["Banks"], sheets.pop("Liquidity register"), _loadings(banks), strict=True)
+    del sheets["Groups"]
+    return sheets | {
+        "Banks": [[*row, *register[-2:], *loadings] for row, register, loadings in columns],
+        "Liquidity assumptions": LiquidityAssumptions.own_rows(),
+        "Soundness assumptions": SoundnessAssumptions.own_rows(),
+    }
 
 
 def _last_quarter() -> Grid:

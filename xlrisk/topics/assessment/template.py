@@ -6,6 +6,6 @@ from xlrisk.topics.assessment.inputs.given import SETTINGS, AssessmentAssumption
 SETTINGS_SHEET = SettingsSheet(
     SETTINGS,
     AssessmentAssumptions,
-    "page_bank may be blank.",
-    "For the button Full assessment. Change the values in blue.",
+    "The bank may be left blank.",
+    "For the sheets that set the methods side by side. Change the values in blue.",
 )

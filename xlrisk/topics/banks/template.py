@@ -1,6 +1,7 @@
 """The input sheets of the banks' tables."""
 
 from xlrisk.exercises.template import InputSheet
+from xlrisk.tables import mapping
 from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Number
 
 _KINDS = {
@@ -15,10 +16,11 @@ _KINDS = {
 BANKS_SHEET = InputSheet(
     "Banks",
     "Balance sheets",
-    "Only bank is required. Solvency takes capital and rwa; credit risk, the classes on Rates, or loans and npl.",
-    "You may add cet1, leverage_exposure, minimum, buffer, collateral and equity. fx_position is net long.",
+    "A row for each bank. Fill in the columns that you have, or paste a table with its own header at A4.",
+    "loans and npl can replace the five classes, and car can replace rwa. fx_position is net long.",
     AMOUNT,
-    _KINDS,
+    _KINDS | {"group": None, "idiosyncratic_vol": SHARE, "beta_shares": Number(), "beta_fx": Number()},
+    origin="banks",
 )
 SECTORS_SHEET = InputSheet(
     "Sectors",
@@ -28,6 +30,7 @@ SECTORS_SHEET = InputSheet(
     AMOUNT,
     _KINDS,
     open_ended=True,
+    header=("bank", "Sector 1", "Sector 2"),
 )
 LOANS_SHEET = InputSheet(
     "Loans",
@@ -62,6 +65,7 @@ INTERBANK_SHEET = InputSheet(
     AMOUNT,
     _KINDS,
     open_ended=True,
+    header=("lender \\ borrower", "Bank 1", "Bank 2"),
 )
 HISTORY_SHEET = InputSheet(
     "Bank history",
@@ -78,6 +82,7 @@ RATES_SHEET = InputSheet(
     "The column npl says which classes grow when NPLs rise. The row npl is for loans not divided into classes.",
     SHARE,
     {**_KINDS, "npl": Choice("", ("yes", "no"))},
+    origin="standard",
 )
 MAPPING_SHEET = InputSheet(
     "Mapping",
@@ -86,4 +91,5 @@ MAPPING_SHEET = InputSheet(
     "A row for each field, with its label in the return. The row for the field bank has the header of the names.",
     TEXT,
     _KINDS,
+    header=(*mapping.COLUMNS, "note"),
 )

@@ -8,7 +8,7 @@ from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.frailty import example
 from xlrisk.topics.frailty.functions import FUNCTIONS
 from xlrisk.topics.frailty.outline import OUTLINE
-from xlrisk.topics.frailty.template import TEMPLATE
+from xlrisk.topics.frailty.template import PARTS, TEMPLATE
 
 
 def _build(inputs: Inputs) -> Report:
@@ -35,6 +35,7 @@ FRAILTY = Exercise(
     example=example.tables,
     quick={"paths": 2000},
     template=TEMPLATE,
+    parts=PARTS,
     outline=OUTLINE,
 )
 

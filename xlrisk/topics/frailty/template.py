@@ -1,11 +1,15 @@
 """The sheets of the template for loan-loss frailty."""
 
+from dataclasses import replace
+
 from xlrisk.exercises.template import (
     HEIGHT,
     LIVE_BANKS,
     Call,
     InputSheet,
     LiveTables,
+    Method,
+    Part,
     SettingsSheet,
     Template,
     data_name,
@@ -18,7 +22,7 @@ from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
 _STEPS = (
     (
         "Paste in your data",
-        "The blue tab Loss history holds 12 fictional banks. Clear it and paste yours as values: a row for each bank "
+        "Paste into Loss history as values: a row for each bank "
         "and year, with the loss rate (loan loss provisions to gross loans) and whatever may predict it.",
     ),
     (
@@ -27,7 +31,7 @@ _STEPS = (
     ),
     (
         "Watch the live sheets",
-        f"The orange tabs follow every change, for up to {LIVE_BANKS} banks. Above each table, a line says OK or names "
+        f"The live sheets follow every change, for up to {LIVE_BANKS} banks. Above each table, a line says OK or names "
         "the cell at fault.",
     ),
     (
@@ -39,6 +43,10 @@ _STEPS = (
 
 _HISTORY = "Loss history"
 _KINDS = {"year": TEXT, "loans": AMOUNT, "loss_rate": Number(-1, 1, fraction=True)}
+
+_SETTINGS = SettingsSheet(
+    "Frailty assumptions", FrailtyAssumptions, "A value that starts blank may stay so.", kept=("model",)
+)
 
 _BY_NAME = {each.name: each for each in FUNCTIONS}
 _TEXTS = {
@@ -75,7 +83,7 @@ TEMPLATE = Template(
             _KINDS,
             open_ended=True,
         ),
-        SettingsSheet("Frailty assumptions", FrailtyAssumptions, "title and unit may be blank."),
+        _SETTINGS,
         LiveTables(
             "Live fit",
             "The model of loss rates",
@@ -98,4 +106,11 @@ TEMPLATE = Template(
     {"covar": "CoVaR", "coes": "CoES", "delta_covar": "ΔCoVaR", "delta_coes": "ΔCoES"},
     dict.fromkeys(("capital_ratio", "expected_loss_rate", "failure_probability"), "0.00%")
     | {"rho": "0.000", "delta": "0.000"},
+)
+PARTS = (
+    Part(
+        "Loan losses",
+        (TEMPLATE.sheets[0], replace(_SETTINGS, kept=(), is_named=False)),
+        (Method("Deposit insurance fund", (_HISTORY,)),),
+    ),
 )

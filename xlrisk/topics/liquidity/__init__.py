@@ -9,7 +9,7 @@ from xlrisk.topics.liquidity.functions import FUNCTIONS
 from xlrisk.topics.liquidity.inputs import BY_BANK, SHEETS
 from xlrisk.topics.liquidity.outline import OUTLINE
 from xlrisk.topics.liquidity.report import build
-from xlrisk.topics.liquidity.template import TEMPLATE
+from xlrisk.topics.liquidity.template import PARTS
 
 LIQUIDITY = Exercise(
     name="liquidity",
@@ -21,7 +21,7 @@ LIQUIDITY = Exercise(
     readings=readings,
     bank_lists=dict.fromkeys((*BY_BANK, "register"), bank_column),
     example=example.tables,
-    template=TEMPLATE,
+    parts=PARTS,
     outline=OUTLINE,
     screened=SCREEN.screened,
     borrowed=BORROWED,

@@ -37,6 +37,7 @@ SATELLITES_SHEET = InputSheet(
     "that you expect.",
     Number(),
     _KINDS,
+    origin="choices",
 )
 MACRO_SCENARIOS_SHEET = InputSheet(
     "Macro scenarios",

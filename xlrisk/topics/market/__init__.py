@@ -9,7 +9,7 @@ from xlrisk.topics.market.inputs import SHEETS
 from xlrisk.topics.market.inputs.series import bank_columns
 from xlrisk.topics.market.outline import OUTLINE
 from xlrisk.topics.market.report import build
-from xlrisk.topics.market.template import TEMPLATE
+from xlrisk.topics.market.template import PARTS, TEMPLATE
 
 SYSTEMIC_RISK = Exercise(
     name="systemic-risk",
@@ -24,6 +24,8 @@ SYSTEMIC_RISK = Exercise(
     example=example.tables,
     quick={"paths": 100, "window": 12},
     template=TEMPLATE,
+    parts=PARTS,
+    borrowed={"register": ("Banks",)},
     outline=OUTLINE,
 )
 TOPIC = Topic(FUNCTIONS, SYSTEMIC_RISK)

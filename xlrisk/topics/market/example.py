@@ -145,15 +145,6 @@ def tables() -> dict[str, Rows]:
     return sheets
 
 
-def blanks() -> dict[str, Rows]:
-    """The template's optional tables for which the example has only headers."""
-    return {
-        "Separate accounts": [["date", "insurer"]],
-        "Bank failures": [["date", "failures", "banks"]],
-        "Bank traits": [["bank", "date", "car", "roa"]],
-    }
-
-
 def snapshot() -> dict[str, Rows]:
     """The template's tables for one date, which only its live formulas read."""
     banks: Rows = [["bank", "assets", "debt", "asset_vol", "liabilities", "pd", "lgd"]]

@@ -1,6 +1,18 @@
 """The sheets of the systemic risk template."""
 
-from xlrisk.exercises.template import HEIGHT, LIVE_BANKS, Call, InputSheet, LiveTables, SettingsSheet, Template
+from dataclasses import replace
+
+from xlrisk.exercises.template import (
+    HEIGHT,
+    LIVE_BANKS,
+    Call,
+    InputSheet,
+    LiveTables,
+    Method,
+    Part,
+    SettingsSheet,
+    Template,
+)
 from xlrisk.tables.series import Day
 from xlrisk.tables.values import AMOUNT, INTEREST_RATE, SHARE, SIGNED_AMOUNT, TEXT, Number
 from xlrisk.topics.market import example
@@ -10,7 +22,7 @@ from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 _STEPS = (
     (
         "Paste in your data",
-        "The blue tabs hold a fictional market in 8 banks. Clear each and paste yours as values, with a column for "
+        "Paste as values, with a column for "
         "each bank. The crisis indices need Market caps and the books; the premium needs CDS, Prices and the books. "
         "The rest is optional. Dates may differ between sheets. Leave a bank blank before it lists and after it fails.",
     ),
@@ -25,15 +37,18 @@ _STEPS = (
     ),
     (
         "Or try one date",
-        f"The orange tabs follow every change to Snapshot and Correlation, for up to {LIVE_BANKS} banks. Run does not "
+        f"The live sheets follow every change to Snapshot and Correlation, for up to {LIVE_BANKS} banks. Run does not "
         "read those two sheets.",
     ),
 )
 
 _BY_BANK = "A row for each date and a column for each bank."
 _BOOKS = "A row for each quarter or year, such as 2025Q4, and a column for each bank."
+_DATED = ("date", "Bank 1", "Bank 2")
 _OPTIONAL = "Optional. Without it,"
 _KINDS = {"date": Day(), **dict.fromkeys(("asset_vol", "pd", "lgd"), SHARE)}
+
+_SETTINGS = SettingsSheet("Market assumptions", MarketAssumptions, "A value that starts blank may stay so.")
 
 _BY_NAME = {each.name: each for each in FUNCTIONS}
 _TEXTS = {
@@ -56,7 +71,7 @@ TEMPLATE = Template(
     "Systemic risk from market prices, after Lehar (2005) and Huang, Zhou and Zhu (2010).",
     _STEPS,
     (
-        SettingsSheet("Market assumptions", MarketAssumptions, "title, unit, dates, market and exclude may be blank."),
+        _SETTINGS,
         InputSheet(
             "Market caps",
             "Market values of equity",
@@ -65,6 +80,7 @@ TEMPLATE = Template(
             AMOUNT,
             _KINDS,
             open_ended=True,
+            header=_DATED,
         ),
         InputSheet(
             "Prices",
@@ -74,9 +90,17 @@ TEMPLATE = Template(
             Number(low=0),
             _KINDS,
             open_ended=True,
+            header=_DATED,
         ),
         InputSheet(
-            "CDS", "CDS spreads", _BY_BANK, "Daily or weekly, in basis points.", AMOUNT, _KINDS, open_ended=True
+            "CDS",
+            "CDS spreads",
+            _BY_BANK,
+            "Daily or weekly, in basis points.",
+            AMOUNT,
+            _KINDS,
+            open_ended=True,
+            header=_DATED,
         ),
         InputSheet(
             "Book assets",
@@ -86,6 +110,7 @@ TEMPLATE = Template(
             AMOUNT,
             _KINDS,
             open_ended=True,
+            header=_DATED,
         ),
         InputSheet(
             "Book equity",
@@ -95,14 +120,16 @@ TEMPLATE = Template(
             SIGNED_AMOUNT,
             _KINDS,
             open_ended=True,
+            header=_DATED,
         ),
         InputSheet(
             "Groups",
             "Groups of banks",
             "Countries or business models, say.",
-            f"{_OPTIONAL} results are by bank.",
+            f"{_OPTIONAL} the groups are those of the sheet Banks, if any.",
             TEXT,
             _KINDS,
+            header=("bank", "group"),
         ),
         InputSheet(
             "Risk-free",
@@ -111,6 +138,7 @@ TEMPLATE = Template(
             f"{_OPTIONAL} the assumption rate serves.",
             INTEREST_RATE,
             _KINDS,
+            header=("date", "rate"),
         ),
         InputSheet(
             "Recovery",
@@ -120,6 +148,7 @@ TEMPLATE = Template(
             SHARE,
             _KINDS,
             open_ended=True,
+            header=("date", "recovery"),
         ),
         InputSheet(
             "Physical PD",
@@ -129,8 +158,17 @@ TEMPLATE = Template(
             SHARE,
             _KINDS,
             open_ended=True,
+            header=_DATED,
         ),
-        InputSheet("Crises", "Episodes", "The summary gives means for each.", "Optional.", Day(), _KINDS),
+        InputSheet(
+            "Crises",
+            "Episodes",
+            "The summary gives means for each.",
+            "Optional.",
+            Day(),
+            _KINDS,
+            header=("name", "start", "end"),
+        ),
         InputSheet(
             "State variables",
             "State variables",
@@ -139,6 +177,7 @@ TEMPLATE = Template(
             Number(),
             _KINDS,
             open_ended=True,
+            header=("date", "Series 1"),
         ),
         InputSheet(
             "Separate accounts",
@@ -148,6 +187,7 @@ TEMPLATE = Template(
             AMOUNT,
             _KINDS,
             open_ended=True,
+            header=("date", "insurer"),
         ),
         InputSheet(
             "Bank failures",
@@ -156,6 +196,7 @@ TEMPLATE = Template(
             f"{_OPTIONAL} the backtest rests on share prices alone.",
             Number(low=0, whole=True),
             _KINDS,
+            header=("date", "failures", "banks"),
         ),
         InputSheet(
             "Bank traits",
@@ -165,6 +206,7 @@ TEMPLATE = Template(
             Number(),
             _KINDS | {"car": SHARE},
             open_ended=True,
+            header=("bank", "date", "car", "roa"),
         ),
         InputSheet(
             "Snapshot",
@@ -182,6 +224,7 @@ TEMPLATE = Template(
             Number(-1, 1, fraction=True),
             _KINDS,
             open_ended=True,
+            header=("bank", "Bank 1", "Bank 2"),
         ),
         LiveTables(
             "Live indices",
@@ -200,7 +243,20 @@ TEMPLATE = Template(
             "Contributions",
         ),
     ),
-    lambda: example.tables() | example.snapshot() | example.blanks(),
+    lambda: example.tables() | example.snapshot(),
     _CALLS,
     formats=dict.fromkeys(("shortfall_share", "volatility_share", "contribution_share"), "0.0%"),
+)
+
+_BOOKS_NEEDED = ("Book assets", "Book equity")
+_LIVE_ONLY = (_SETTINGS.name, "Snapshot", "Correlation")
+PARTS = (
+    Part(
+        "Market prices",
+        (*(sheet for sheet in TEMPLATE.inputs if sheet.name not in _LIVE_ONLY), replace(_SETTINGS, is_named=False)),
+        (
+            Method("Crisis indices, MES and SRISK", ("Market caps", *_BOOKS_NEEDED)),
+            Method("Distress insurance premium", ("CDS", "Prices or Market caps", *_BOOKS_NEEDED)),
+        ),
+    ),
 )

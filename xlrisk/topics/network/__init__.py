@@ -4,11 +4,12 @@ from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.spec import Exercise, Inputs, bank_column
 from xlrisk.exercises.topic import Topic
 from xlrisk.report.content import Report
+from xlrisk.topics.banks.analysis.borrowing import BORROWED
 from xlrisk.topics.network import example
 from xlrisk.topics.network.functions import FUNCTIONS
 from xlrisk.topics.network.inputs import SHEETS
 from xlrisk.topics.network.outline import OUTLINE
-from xlrisk.topics.network.template import TEMPLATE
+from xlrisk.topics.network.template import PARTS, TEMPLATE
 
 
 def _build(inputs: Inputs) -> Report:
@@ -28,14 +29,16 @@ CASCADES = Exercise(
     title="Cascading defaults",
     help="Simulate defaults that spread through interbank claims, rank the banks, and write the result sheets.",
     sheets=SHEETS,
-    needs=("banks",),
+    needs=("banks", "factors", "assets"),
     build=_build,
     readings=_readings,
     enough=({"network"},),
-    bank_lists={"banks": bank_column},
+    bank_lists={"banks": bank_column, "register": bank_column},
     example=example.tables,
     quick={"paths": 2000},
     template=TEMPLATE,
+    parts=PARTS,
+    borrowed=BORROWED | {"register_claims": ("Interbank",)},
     outline=OUTLINE,
 )
 

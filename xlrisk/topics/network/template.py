@@ -1,11 +1,15 @@
 """The sheets of the template for cascading defaults."""
 
+from dataclasses import replace
+
 from xlrisk.exercises.template import (
     HEIGHT,
     LIVE_BANKS,
     Call,
     InputSheet,
     LiveTables,
+    Method,
+    Part,
     SettingsSheet,
     Template,
     data_name,
@@ -20,7 +24,7 @@ from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 _STEPS = (
     (
         "Paste in your banks",
-        "The blue tabs hold 8 fictional banks. Clear each and paste yours as values. Network banks and Network claims "
+        "Paste as values. Network banks and Network claims "
         "are needed. Keep one unit throughout, and enter 0 for zero, as a blank is never read as 0.",
     ),
     (
@@ -30,7 +34,7 @@ _STEPS = (
     ),
     (
         "Set the assumptions",
-        "The sheet Cascade assumptions has the shock, the netting and the fire-sale price. The orange tab follows "
+        "The sheet Cascade assumptions has the shock, the netting and the fire-sale price. The live sheet follows "
         f"every change, for up to {LIVE_BANKS} banks, with the loadings as given. With many banks, lower paths first.",
     ),
     (
@@ -47,6 +51,10 @@ _KINDS = {
     "kind": Choice("", ("index", "spread")),
     "date": Day(),
 }
+
+_SETTINGS = SettingsSheet(
+    "Cascade assumptions", CascadeAssumptions, "A value that starts blank may stay so.", kept=("factor", "paths")
+)
 
 _BY_NAME = {each.name: each for each in FUNCTIONS}
 _TEXTS = {
@@ -73,6 +81,7 @@ TEMPLATE = Template(
             Number(),
             _KINDS,
             open_ended=True,
+            origin="banks",
         ),
         InputSheet(
             "Network claims",
@@ -83,12 +92,13 @@ TEMPLATE = Template(
             AMOUNT,
             _KINDS,
             open_ended=True,
+            header=("lender", "Bank 1", "Bank 2"),
         ),
         InputSheet(
             "Factors",
             "Common factors",
             "drift and vol are annual: of an index's logarithm, or of a spread's level.",
-            "For a spread that reverts, add the columns reversion, level and long_run.",
+            "Each needs a beta_ column among the banks'. For a reverting spread, add reversion, level and long_run.",
             Number(fraction=True),
             _KINDS,
         ),
@@ -109,6 +119,7 @@ TEMPLATE = Template(
             AMOUNT,
             _KINDS,
             open_ended=True,
+            header=("date", "Bank 1", "Bank 2"),
         ),
         InputSheet(
             "Factor history",
@@ -118,8 +129,9 @@ TEMPLATE = Template(
             Number(),
             _KINDS,
             open_ended=True,
+            header=("date", "shares", "fx"),
         ),
-        SettingsSheet("Cascade assumptions", CascadeAssumptions, "title, unit, spreads and window may be blank."),
+        _SETTINGS,
         LiveTables(
             "Live cascade",
             "Given the shock",
@@ -132,4 +144,25 @@ TEMPLATE = Template(
     example.tables,
     _CALLS,
     formats={"exposure_rank": "0", "fragility_rank": "0", "marginal_fragility": "0.000%"},
+)
+
+_LOADINGS = "Banks: idiosyncratic_vol or Asset values"
+PARTS = (
+    Part(
+        "Cascading defaults",
+        (*TEMPLATE.inputs[2:-1], replace(_SETTINGS, is_named=False, kept=("paths",))),
+        (
+            Method(
+                "Cascading defaults",
+                (
+                    "Banks: total_assets",
+                    "Banks: equity, capital",
+                    "Interbank or Banks: interbank_assets",
+                    _LOADINGS,
+                    "Factors or Factor history",
+                    "Factor correlation or Factor history",
+                ),
+            ),
+        ),
+    ),
 )

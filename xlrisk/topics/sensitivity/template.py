@@ -59,9 +59,9 @@ LIVE_SHEETS = (
     LiveOverview(
         "Live CAR",
         "Capital adequacy ratio under each test",
-        "Bold on red: below the assumption minimum; Run marks other hurdles too. A test with an error is blank.",
+        "Bold on red: the bank misses one of its minimums. A test that cannot be run is blank.",
         "car",
-        "minimum",
+        "shortfall",
         {"sector": ("Sectors", 0, 1), "scenario": ("Scenarios", 1, 0)},
     ),
     LiveTable("Live NPL", "Capital after the rise in NPLs", _GUIDE.format("XLR_SHOCK_NPL"), _NPL, "shortfall"),

@@ -8,7 +8,7 @@ from xlrisk.topics.soundness.functions import FUNCTIONS
 from xlrisk.topics.soundness.inputs import SHEETS
 from xlrisk.topics.soundness.outline import OUTLINE
 from xlrisk.topics.soundness.report import SCREEN, build, readings
-from xlrisk.topics.soundness.template import TEMPLATE
+from xlrisk.topics.soundness.template import PARTS
 
 SOUNDNESS = Exercise(
     name="soundness",
@@ -20,7 +20,7 @@ SOUNDNESS = Exercise(
     readings=readings,
     bank_lists={"banks": bank_column, "register": bank_column},
     example=example.tables,
-    template=TEMPLATE,
+    parts=PARTS,
     outline=OUTLINE,
     screened=SCREEN.screened,
     borrowed=BORROWED | {"rates": ("Rates",)},

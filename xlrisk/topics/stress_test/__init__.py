@@ -7,7 +7,7 @@ from xlrisk.topics.stress_test.analysis.readings import SCREEN, readings
 from xlrisk.topics.stress_test.inputs import SHEETS, panel_banks
 from xlrisk.topics.stress_test.outline import OUTLINE
 from xlrisk.topics.stress_test.report import build
-from xlrisk.topics.stress_test.template import TEMPLATE
+from xlrisk.topics.stress_test.template import PARTS, TEMPLATE
 
 STRESS_TEST = Exercise(
     name="stress-test",
@@ -23,6 +23,7 @@ STRESS_TEST = Exercise(
     example=example.tables,
     quick={"bootstrap_paths": 100},
     template=TEMPLATE,
+    parts=PARTS,
     outline=OUTLINE,
 )
 TOPIC = Topic(exercise=STRESS_TEST)

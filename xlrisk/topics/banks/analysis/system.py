@@ -17,6 +17,7 @@ from xlrisk.models.sensitivity.distribution import peer_groups
 from xlrisk.tables.cells import Grid, match_name, name_key
 from xlrisk.tables.units import check_same_unit
 from xlrisk.topics.banks.analysis.caveats import warn_of_gaps
+from xlrisk.topics.banks.analysis.leftovers import own_tables
 from xlrisk.topics.banks.inputs import exposures, register
 from xlrisk.topics.banks.inputs.capital import read_stand_ins
 from xlrisk.topics.banks.inputs.classes import read_classes
@@ -41,7 +42,8 @@ class System(GivenTables):
         collateral_haircut: float = 1.0,
         **tables: Grid | None,
     ) -> None:
-        super().__init__(tables, lacking)
+        tables, left = own_tables(tables)
+        super().__init__(tables, {**(lacking or {}), **left})
         hurdles = minimum_tier1, minimum_cet1, minimum_leverage, buffer
         rates, classes = read_classes(grid, tables.get("banks")) if (grid := tables.get("rates")) else ({}, STANDARD)
         self.rules = Rules(rates, minimum, rwa_effect, use_surplus, *hurdles, collateral_haircut, classes)

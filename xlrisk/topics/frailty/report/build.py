@@ -9,7 +9,6 @@ from xlrisk.errors import ConvergenceError, InputError, MissingDataError, collec
 from xlrisk.exercises.blocks import all_public
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.findings import Readings
-from xlrisk.exercises.leftovers import example_figures, is_example
 from xlrisk.exercises.spec import Inputs
 from xlrisk.exercises.wording import amount, counted, percent
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Report, Row, Table
@@ -18,7 +17,6 @@ from xlrisk.report.measures import Question
 from xlrisk.report.public import Figure, Own, Public, PublicText
 from xlrisk.tables.cells import Grid
 from xlrisk.topics.banks.inputs.panel import read_panel
-from xlrisk.topics.frailty import example
 from xlrisk.topics.frailty.analysis.countries import fit_each, histories_by
 from xlrisk.topics.frailty.analysis.fitted import FittedPanel, LossRisk, model_terms
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
@@ -40,10 +38,6 @@ def _fitted(history: Grid, given: FrailtyAssumptions) -> FittedPanel:
         fitted = FittedPanel(read_panel(history), given, annual=True)
     except ConvergenceError as error:
         raise MissingDataError(str(error)) from error
-    if not is_example(fitted.fit.banks, example.NAMES, history.source):
-        figures = [row[2:] for row in example.tables()["Loss history"]]
-        if place := example_figures(history, figures):
-            raise InputError(f"{place}: these are still the fictional example's figures; clear them")
     if not fitted.months:
         warn(f"{history.source} has numbered periods and no dates, so each period is taken to be a year.")
     return fitted

@@ -1,73 +1,39 @@
 """Every test that the exercise's sheets allow."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Self
 
 import pandas as pd
 
-from xlrisk.errors import MissingDataError, listing, warn
+from xlrisk.errors import MissingDataError
 from xlrisk.exercises.findings import Readings
-from xlrisk.exercises.leftovers import example_figures, is_example
-from xlrisk.exercises.spec import Inputs, bank_column
+from xlrisk.exercises.spec import Inputs
 from xlrisk.functions.given import GivenTables
 from xlrisk.lazy import lazy
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.table import EmptyTableError
-from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, lacking_of, tables_of
+from xlrisk.topics.banks.analysis.borrowing import banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
-from xlrisk.topics.banks.example import DESCRIPTION, NAMES
-from xlrisk.topics.liquidity import example
 from xlrisk.topics.liquidity.analysis.cash_flow import CashFlow, after_losses
 from xlrisk.topics.liquidity.analysis.depositors import withdrawal
 from xlrisk.topics.liquidity.analysis.fire_sales import Holdings, Sales
 from xlrisk.topics.liquidity.analysis.rate_risk import RateRisk, rate_risk_of
 from xlrisk.topics.liquidity.analysis.ratios import Ratios, ratios_of
-from xlrisk.topics.liquidity.inputs import BY_BANK, SHEETS
+from xlrisk.topics.liquidity.inputs import BY_BANK
 from xlrisk.topics.liquidity.inputs.arguments import LiquidityAssumptions
 from xlrisk.topics.liquidity.inputs.factors import BASE, LADDER, LCR, NSFR, read_factors
 from xlrisk.topics.liquidity.inputs.ladder import read_ladder
 from xlrisk.topics.liquidity.inputs.register import Register
 
 
-def _leftovers(tables: Mapping[str, Grid]) -> dict[str, str] | None:
-    """The tables that still hold the template's example beside real banks, each with the reason.
-
-    None if no bank is real.
-    """
-    fictional = {}
-    for table in (table for table in BY_BANK if table in tables):
-        with suppress(EmptyTableError):
-            fictional[table] = is_example(bank_column(tables[table]), NAMES, tables[table].source)
-    if all(fictional.values()):
-        return None
-    places = {table: tables[table].source for table, is_left in fictional.items() if is_left}
-    for table in (table for table in ("markets", "curve") if table in tables):
-        if place := example_figures(tables[table], example.tables()[SHEETS[table][0]]):
-            places[table] = place
-    return {table: f"{place} still holds the fictional example's figures" for table, place in places.items()}
-
-
-def _assumptions(inputs: Inputs) -> LiquidityAssumptions:
-    return assumptions_of(inputs, LiquidityAssumptions, gdp="gdp", minimum_car="minimum")
-
-
 class Results(GivenTables):
     """A test that has not been run is None or empty. Those in dictionaries are by scenario."""
 
     def __init__(self, inputs: Inputs) -> None:
-        tables = tables_of(inputs)
-        found = _leftovers(tables)
-        left = found or {}
-        super().__init__({name: it for name, it in tables.items() if name not in left}, {**lacking_of(inputs), **left})
-        self.assumptions = _assumptions(inputs)
+        super().__init__(tables_of(inputs), lacking_of(inputs))
+        self.assumptions = LiquidityAssumptions.of(inputs.tables)
         self.gdp = self.assumptions.gdp
-        unchanged = [name for name in ("unit", "gdp") if getattr(self.assumptions, name) == DESCRIPTION[name]]
-        if unchanged and found is not None:
-            unused = " Its GDP is not used." * ("gdp" in unchanged)
-            place = self.assumptions.place(unchanged[0])
-            warn(f"{place}: the assumptions still have the fictional example's {listing(unchanged)}.{unused}")
-            self.gdp = None if unused else self.gdp
         self.lcr: Ratios | None = None
         self.nsfr: Ratios | None = None
         self.cash_flows: dict[str, CashFlow] = {}
@@ -184,14 +150,14 @@ def readings(inputs: Inputs) -> Readings:
 def register_of(inputs: Inputs) -> Grid | None:
     """The table of banks that is in use, if any."""
     tables = tables_of(inputs)
-    return tables["banks"] if banks_in(tables.get("banks")) and "banks" not in (_leftovers(tables) or {}) else None
+    return tables["banks"] if banks_in(tables.get("banks")) else None
 
 
 def _every_bank(inputs: Inputs) -> list[str]:
     """A name that the register lacks may be a misspelling, and is no bank to leave out."""
     tables = tables_of(inputs)
-    lists = (banks_in(tables.get(name)) for name in BY_BANK if name not in (_leftovers(tables) or {}))
+    lists = (banks_in(tables.get(name)) for name in BY_BANK)
     return banks_in(register_of(inputs)) or [bank for banks in lists for bank in banks]
 
 
-SCREEN = Screen(readings, _every_bank, lambda inputs: _assumptions(inputs).leave_out_bad_banks)
+SCREEN = Screen(readings, _every_bank, lambda inputs: LiquidityAssumptions.of(inputs.tables).leave_out_bad_banks)

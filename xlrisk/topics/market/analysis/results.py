@@ -1,20 +1,21 @@
 """Everything that the report shows, calculated once."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
 import pandas as pd
 
-from xlrisk.errors import ConvergenceError, InputError, MissingDataError, listing, warn
+from xlrisk.errors import ConvergenceError, InputError, MissingDataError, collect_warnings, warn
 from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.spec import Inputs
 from xlrisk.models.market import History
-from xlrisk.tables.cells import Grid
+from xlrisk.tables.cells import Grid, name_key
 from xlrisk.tables.series import open_series, read_series
 from xlrisk.tables.table import EmptyTableError
 from xlrisk.tables.values import Number
-from xlrisk.topics.market import example
+from xlrisk.topics.banks.inputs.register import read_groups, read_names
 from xlrisk.topics.market.analysis.histories import monthly_history, weekly_history
 from xlrisk.topics.market.analysis.tail_risk import TailRisk
 from xlrisk.topics.market.inputs import SHEETS
@@ -68,33 +69,23 @@ def _is_empty(grid: Grid) -> bool:
     return False
 
 
-def _without_leftovers(tables: dict[str, Grid], lacking: dict[str, str]) -> dict[str, Grid]:
-    """Beside real banks, a sheet that still ends with the template's fictional figures must not count."""
-    banks = {
-        bank for table in ("liabilities", "book_assets") if table in tables for bank in bank_columns(tables[table])
-    }
-    if banks <= set(example.NAMES):
-        return tables
-    if mixed := [bank for bank in example.NAMES if bank in banks]:
-        warn(f"The books still have the fictional example's {listing(mixed)}.")
-    endings = {name: rows[1:][-3:] for name, rows in example.tables().items()}
-    unchanged = [
-        table
-        for table, grid in tables.items()
-        if table != "assumptions" and (rows := endings.get(SHEETS[table][0])) and grid.ends_with(rows)
-    ]
-    if not unchanged:
-        return tables
-    warn(f"Not used, as they still hold the fictional example: {listing((tables[t].source for t in unchanged), 20)}.")
-    lacking |= {table: f"{tables[table].source} still holds the fictional example" for table in unchanged}
-    return {table: grid for table, grid in tables.items() if table not in unchanged}
+def _peer_groups(grids: dict[str, Grid]) -> dict[str, Grid]:
+    """The groups of the sheet Banks, as the table of groups, if it has all the banks of the books."""
+    register, books = grids.get("register"), grids.get("liabilities") or grids.get("book_assets")
+    with suppress(InputError), collect_warnings():  # faults are told by the readers of those sheets
+        if register and books and (groups := read_groups(register)):
+            known, banks = dict(zip(map(name_key, read_names(register)), groups, strict=True)), bank_columns(books)
+            rows = [[bank, known.get(name_key(bank))] for bank in banks]
+            if all(group for _, group in rows):
+                return {"groups": Grid([["bank", "group"], *rows], register.source)}
+    return {}
 
 
 def _usable(inputs: Inputs) -> tuple[dict[str, Grid], dict[str, str]]:
-    empty = [table for table, grid in inputs.tables.items() if _is_empty(grid)]
+    empty = [table for table, grid in inputs.tables.items() if table != "register" and _is_empty(grid)]
     lacking = dict(inputs.lacking) | {table: f"{inputs.tables[table].source} is empty" for table in empty}
-    grids = _without_leftovers({table: grid for table, grid in inputs.tables.items() if table not in empty}, lacking)
-    return grids, lacking
+    grids = {table: grid for table, grid in inputs.tables.items() if table not in empty}
+    return grids if "groups" in grids else grids | _peer_groups(grids), lacking
 
 
 def readings(inputs: Inputs) -> Readings:

@@ -5,7 +5,6 @@ from functools import partial
 
 from xlrisk.errors import MissingDataError, warn
 from xlrisk.exercises.findings import Readings
-from xlrisk.exercises.leftovers import example_figures, is_example
 from xlrisk.exercises.spec import Inputs
 from xlrisk.functions.given import GivenTables
 from xlrisk.models.cascade import Calibration, Cascade
@@ -13,11 +12,10 @@ from xlrisk.tables.cells import Grid
 from xlrisk.tables.series import read_series
 from xlrisk.tables.table import EmptyTableError, Table
 from xlrisk.tables.values import Number
-from xlrisk.topics.network import example
+from xlrisk.topics.banks.analysis.borrowing import lacking_of, tables_of
 from xlrisk.topics.network.analysis.cascades import build_cascade
 from xlrisk.topics.network.analysis.estimates import Histories, with_given
 from xlrisk.topics.network.analysis.history import CascadeHistory, cascade_history
-from xlrisk.topics.network.inputs import SHEETS
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.inputs.balance_sheets import (
     has_loadings,
@@ -29,28 +27,23 @@ from xlrisk.topics.network.inputs.balance_sheets import (
 
 
 class CascadeSystem(GivenTables):
-    """The network is needed. What moves it may be lacking."""
+    """The network is needed. What moves it may be lacking.
+
+    Without a table of banks of its own, it takes the stress test's banks, claims and unit.
+    """
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(inputs.tables, inputs.lacking)
-        self.assumptions = CascadeAssumptions.read(inputs.tables.get("assumptions"))
-        self._banks = inputs.tables["banks"]
-        self._is_example = is_example(Table(self._banks, "bank").texts("bank"), example.NAMES, self._banks.source)
-        self._check(self._banks, "banks")
+        tables, lacking = tables_of(inputs), lacking_of(inputs)
+        self.is_borrowed = "banks" not in inputs.tables
+        if self.is_borrowed and "interbank" not in tables:
+            tables |= {"interbank": tables["register_claims"]} if "register_claims" in tables else {}
+            lacking["interbank"] = lacking.get("register_claims", "There is no sheet Interbank")
+        super().__init__(tables, lacking)
+        own = tables.get("assumptions")
+        self.assumptions = CascadeAssumptions.of(inputs.tables) if self.is_borrowed else CascadeAssumptions.read(own)
+        self._banks = self.table("banks")
         settings = self.assumptions.interbank_form, self.assumptions.netting, self.assumptions.fire_sale
         self.network, self.is_estimated = read_network(self._banks, partial(self.table, "interbank"), *settings)
-
-    def _check(self, grid: Grid, table: str) -> None:
-        """Beside real banks, the template's fictional figures must not count."""
-        rows = None if self._is_example else example.tables().get(SHEETS[table][0])
-        if rows and table == "correlation":
-            rows = rows[:-1]  # any latent factor has this row
-        if rows and (place := example_figures(grid, rows)):
-            raise MissingDataError(f"{place} still holds the fictional example's figures")
-
-    def table(self, name: str) -> Grid:
-        self._check(grid := super().table(name), name)
-        return grid
 
     def _liabilities(self, is_needed: bool) -> Grid | None:
         if is_needed:

@@ -13,7 +13,7 @@ from xlrisk.models.interbank import Matrix
 from xlrisk.tables.cells import Grid, is_blank, word_key
 from xlrisk.tables.correlation import read_correlation
 from xlrisk.tables.table import Table
-from xlrisk.tables.values import SHARE, Choice, Number
+from xlrisk.tables.values import SHARE, SIGNED_AMOUNT, Choice, Number
 from xlrisk.topics.banks.inputs.exposures import read_interbank
 from xlrisk.topics.banks.inputs.interbank import Claims, check_network_size, is_matrix, read_claims
 
@@ -43,14 +43,27 @@ def _claims(interbank: Callable[[], Grid], banks: Grid, names: Sequence[str], li
     return claims
 
 
+def _sides(table: Table) -> tuple[Floats, Floats]:
+    """Assets and liabilities. In the stress test's table of banks, they follow from total assets and equity."""
+    if table.has("assets") or not table.has("total_assets"):
+        table.require("assets", "liabilities")
+        return table.above_zero("assets"), table.above_zero("liabilities")
+    assets = table.above_zero("total_assets")
+    if table.has("liabilities"):
+        return assets, table.above_zero("liabilities")
+    table.require(own := "equity" if table.has("equity") else "capital")
+    liabilities = assets - table.numbers(own, SIGNED_AMOUNT)
+    table.flag_where(liabilities <= 0, own, "this must be below total assets")
+    return assets, liabilities
+
+
 def read_network(
     banks: Grid, interbank: Callable[[], Grid], form: str, netting: float, fire_sale: float
 ) -> tuple[Network, bool]:
     """The network, and whether its claims are estimated. A column fire_sale replaces the one number."""
     with Table(banks, "bank") as table:
-        table.require("assets", "liabilities")
         check_network_size(banks.source, len(table.rows), "a network for cascading defaults")
-        names, assets, liabilities = table.labels(), table.above_zero("assets"), table.above_zero("liabilities")
+        names, (assets, liabilities) = table.labels(), _sides(table)
         prices = _optional(table, "fire_sale", SHARE, fire_sale)
     links, is_estimated = _claims(interbank, banks, names, liabilities, form)
     try:

@@ -8,6 +8,7 @@ import pandas as pd
 from xlrisk.functions.spec import Function, Views
 from xlrisk.models.sensitivity import DepositRun, ZScores, deposit_run, z_scores
 from xlrisk.tables.cells import Grid
+from xlrisk.topics.banks.analysis.leftovers import without_example
 from xlrisk.topics.banks.inputs.arguments import BANKS, HISTORY
 from xlrisk.topics.banks.inputs.history import read_history
 from xlrisk.topics.banks.inputs.register import read_liquidity
@@ -34,7 +35,7 @@ def _run_frame(run: DepositRun, show: str) -> pd.DataFrame:
 
 
 def _deposit_run(banks: Grid, outflow: float, days: int, available: float) -> Views:
-    run = deposit_run(*read_liquidity(banks), outflow, days, available)
+    run = deposit_run(*read_liquidity(without_example(banks)), outflow, days, available)
     return lambda show: pd.concat([_run_frame(run, show), _run_frame(run.system(), show)], ignore_index=True)
 
 

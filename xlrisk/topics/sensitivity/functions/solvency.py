@@ -15,6 +15,7 @@ from xlrisk.models.sensitivity import Contagion, Position, by_band, reported
 from xlrisk.tables.cells import Grid, match_name
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SHARE, SIGNED_AMOUNT, TEXT, Choice, Flag
+from xlrisk.topics.banks.analysis.leftovers import leftover
 from xlrisk.topics.banks.analysis.system import System
 from xlrisk.topics.banks.inputs.arguments import (
     BANKS,
@@ -32,6 +33,7 @@ from xlrisk.topics.banks.inputs.arguments import (
 )
 from xlrisk.topics.sensitivity.analysis.scenarios import run_scenario
 from xlrisk.topics.sensitivity.analysis.shocks import SHOCKS, contagion, fx_test, rates_test, reverse, shock, under
+from xlrisk.topics.sensitivity.example import SCENARIO_ROWS
 from xlrisk.topics.sensitivity.inputs import arguments as arg
 from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
 
@@ -94,6 +96,8 @@ def _contagion(system: System, failed: list[str], lgd: float, threshold: float) 
 
 
 def _scenario(system: System, scenario: str, threshold: float) -> Position:
+    if reason := leftover(system.table("banks"), system.table("scenarios"), SCENARIO_ROWS):
+        raise MissingDataError(reason)
     scenarios = read_scenarios(system.table("scenarios"))
     name = match_name(
         scenario, f"a scenario in {system.table('scenarios').source}", list(scenarios), "argument scenario"

@@ -1,24 +1,19 @@
 """The result sheets of the soundness indicators, the early-warning rating and the credit gap."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import Self
 
 import pandas as pd
 
-from xlrisk.errors import MissingDataError, warn
+from xlrisk.errors import MissingDataError
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.findings import Readings
-from xlrisk.exercises.leftovers import example_figures, is_example
-from xlrisk.exercises.spec import Inputs, bank_column
+from xlrisk.exercises.spec import Inputs
 from xlrisk.functions.given import GivenTables
 from xlrisk.report.content import Block, Report, Sheet
-from xlrisk.tables.table import EmptyTableError
 from xlrisk.topics.banks.analysis import left_out
-from xlrisk.topics.banks.analysis.borrowing import assumptions_of, banks_in, lacking_of, tables_of
+from xlrisk.topics.banks.analysis.borrowing import banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
-from xlrisk.topics.banks.example import NAMES
-from xlrisk.topics.soundness import example
 from xlrisk.topics.soundness.analysis import CreditGap, Indicators, credit_gap, ratings
 from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.soundness.inputs.accounts import read_accounts
@@ -31,37 +26,23 @@ class Results(GivenTables):
     """A part that has not been run is None."""
 
     def __init__(self, inputs: Inputs) -> None:
-        super().__init__(tables := tables_of(inputs), lacking_of(inputs))
-        self.assumptions = assumptions_of(inputs, SoundnessAssumptions)
+        super().__init__(tables_of(inputs), lacking_of(inputs))
+        self.assumptions = SoundnessAssumptions.of(inputs.tables)
         self.not_run: dict[str, str] = {}
         self.indicators: Indicators | None = None
         self.rated: tuple[pd.DataFrame, list[Rule]] | None = None
         self.gap: CreditGap | None = None
-        self._fictional: dict[str, bool] = {}
-        if banks := tables.get("banks"):
-            with suppress(EmptyTableError):
-                self._fictional["banks"] = is_example(bank_column(banks), NAMES, banks.source)
-        if (series := tables.get("series")) and len(series.filled) > 4:
-            self._fictional["series"] = bool(example_figures(series, example.tables()["Credit to GDP"]))
-
-    def _refuse_leftover(self, table: str) -> None:
-        if self._fictional.get(table) and not all(self._fictional.values()):
-            raise MissingDataError(f"{self.table(table).source} still holds the fictional example's figures")
 
     def _indicators(self) -> None:
-        self._refuse_leftover("banks")
         self.indicators = Indicators(read_accounts(self.table("banks"), self._tables.get("rates")))
 
     def _rating(self) -> None:
         rules = read_thresholds(grid := self.table("thresholds"))
         if self.indicators is None:
             raise MissingDataError("It needs the indicators")
-        if not self._fictional["banks"] and grid.ends_with(example.THRESHOLDS):
-            warn(f"{grid.source} still has the example's thresholds and weights, which were used. Set your own.")
         self.rated = ratings(self.indicators, rules, grid.source), rules
 
     def _gap(self) -> None:
-        self._refuse_leftover("series")
         self.gap = credit_gap(self.table("series"), self.assumptions.smoothing, self.assumptions.written_as)
 
     def parts(self) -> Iterator[tuple[str, Callable[[], object]]]:
@@ -86,7 +67,7 @@ def readings(inputs: Inputs) -> Readings:
 SCREEN = Screen(
     readings,
     lambda inputs: banks_in(tables_of(inputs).get("banks")),
-    lambda inputs: assumptions_of(inputs, SoundnessAssumptions).leave_out_bad_banks,
+    lambda inputs: SoundnessAssumptions.of(inputs.tables).leave_out_bad_banks,
 )
 
 

@@ -27,7 +27,6 @@ from xlrisk.topics.macro.analysis.chain import MacroChain
 from xlrisk.topics.sensitivity.analysis.shocks import SHOCKS
 from xlrisk.topics.sensitivity.inputs.scenarios import read_scenarios
 from xlrisk.topics.solvency.analysis import results as solvency
-from xlrisk.topics.stress_test.analysis import leftovers
 from xlrisk.topics.stress_test.inputs import StressTestAssumptions
 
 
@@ -38,9 +37,8 @@ def _assumptions(inputs: Inputs) -> StressTestAssumptions:
 
 def open_system(inputs: Inputs) -> tuple[System, StressTestAssumptions]:
     given = _assumptions(inputs)
-    lacking = {**inputs.lacking, **leftovers.check(inputs.tables, given)}
-    usable: dict[str, Any] = {name: grid for name, grid in inputs.tables.items() if name not in lacking}
-    return System(lacking=lacking, **given.rules, **usable), given
+    tables: dict[str, Any] = dict(inputs.tables)
+    return System(lacking=inputs.lacking, **given.rules, **tables), given
 
 
 def _scenarios(system: System) -> None:
