@@ -243,18 +243,18 @@ class Heading:
         found = next(filter(None, tiers), [])
         found = [column for column in found if not self._is_percent(column)] or found
         if len(found) > 1:  # a table pasted over a template's header leaves some of that header beside it
-            found = [at for at in found if any(at in self.grid.filled[row] for row in self._below())] or found[:1]
+            found = [at for at in found if self._is_filled(at)] or found[:1]
         if len(found) > 1:
             places = listing(self.grid.place(self.row, column) for column in found)
             raise InputError(f'{places}: there is more than one column "{name}"')
         return found[0] if found else None
 
-    def _below(self) -> list[int]:
-        return [row for row in self.grid.filled if row > self.row]
+    def _is_filled(self, column: int) -> bool:
+        return any(column in columns for row, columns in self.grid.filled.items() if row > self.row)
 
     def warn_of_rivals(self, name: str, chosen: int) -> None:
         rivals = {column for tier in self._candidates(name) for column in tier if not self._is_percent(column)}
-        for column in sorted(rivals - {chosen}) if is_figure(name) else ():
+        for column in filter(self._is_filled, sorted(rivals - {chosen})) if is_figure(name) else ():
             if column_of(self.grid, self.body, column).cells() != column_of(self.grid, self.body, chosen).cells():
                 warn(
                     f'{self.grid.place(self.row, chosen)}: this column is used as "{name}", but '
