@@ -98,8 +98,9 @@ def add_table(book: Book, spec: InputSheet, rows: Rows) -> None:
         for row, cells in enumerate(rows[1:], start=HEADER_ROW + 1):
             if cells[column] is not None:
                 book.write(sheet, row, column, cells[column], _style(kind))
-    sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
-    sheet.repeat_columns(0)
+    if sum(widths) > _PAGE_WIDTH:
+        sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
+        sheet.repeat_columns(0)
     book.workbook.define_name(data_name(name), f"={quote_sheetname(name)}!$A:$XFD")
 
 
