@@ -79,7 +79,6 @@ def _start_sheet(book: Book, name: str, lines: tuple[str, ...], header: list[tup
             replace(styles.HEADER, wrap=False, align=cell_style.align, indent=cell_style.indent),
         )
     sheet.freeze_panes(HEADER_ROW + 1, 1)
-    sheet.repeat_rows(HEADER_ROW)
     return sheet
 
 
@@ -98,8 +97,9 @@ def add_table(book: Book, spec: InputSheet, rows: Rows) -> None:
         for row, cells in enumerate(rows[1:], start=HEADER_ROW + 1):
             if cells[column] is not None:
                 book.write(sheet, row, column, cells[column], _style(kind))
-    if sum(widths) > _PAGE_WIDTH:
-        sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
+    sheet.fit_to_pages(math.ceil(sum(widths) / _PAGE_WIDTH), 0)
+    if spec.origin == "banks":  # on every sheet, print titles would make LibreOffice take a minute to open the file
+        sheet.repeat_rows(HEADER_ROW)
         sheet.repeat_columns(0)
     book.workbook.define_name(data_name(name), f"={quote_sheetname(name)}!$A:$XFD")
 
