@@ -58,23 +58,24 @@ class Files(VBAObject):
 # The type that each member gives, from Excel's documentation
 _PARTS = {
     "ChartObject": {"chart": "Chart"},
-    "Chart": {"charttitle": "ChartTitle", "legend": "Legend", "axes": "Axis"},
+    "Chart": {"charttitle": "ChartTitle", "legend": "Legend", "axes": "Axis", "chartgroups": "ChartGroup"},
+    "Legend": {"legendentries": "LegendEntry"},
     "ChartTitle": {"font": "Font"},
-    "Axis": {"axistitle": "AxisTitle", "ticklabels": "TickLabels", "majorgridlines": "Gridlines"},
+    "Axis": {"axistitle": "AxisTitle", "ticklabels": "TickLabels", "majorgridlines": "Gridlines", "border": "Border"},
     "Gridlines": {"border": "Border"},
-    "Series": {"format": "ChartFormat"},
+    "Series": {"format": "ChartFormat", "datalabels": "DataLabels"},
     "ChartFormat": {"fill": "FillFormat", "line": "LineFormat"},
     "FillFormat": {"forecolor": "ColorFormat"},
     "LineFormat": {"forecolor": "ColorFormat"},
 }
 # Not in pyopenvba's copy of the type library. xlwings itself uses the formats; the font is a hidden member.
 _UNLISTED = {
-    "FillFormat": ("ForeColor", "Solid", "Visible"),
-    "LineFormat": ("ForeColor", "Visible"),
+    "FillFormat": ("ForeColor", "Solid", "Transparency", "Visible"),
+    "LineFormat": ("ForeColor", "Visible", "Weight"),
     "ColorFormat": ("RGB",),
     "ChartTitle": ("Font",),
 }
-_METHODS = {"add", "axes", "delete", "item", "newseries", "seriescollection", "solid"}
+_METHODS = {"add", "axes", "chartgroups", "delete", "item", "legendentries", "newseries", "seriescollection", "solid"}
 
 
 class Recorder(VBAObject):
@@ -203,6 +204,7 @@ def _break_page(rows, value):
 
 
 _add(Worksheet, "ChartObjects", lambda sheet: part(sheet, "ChartObjects"))
+_add(Worksheet, "Tab", lambda sheet: part(sheet, "Tab"))
 _add(Worksheet, "PageSetup", _page_setup)
 _add(Worksheet, "ResetAllPageBreaks", lambda sheet: vars(sheet).update(breaks=[]))
 _add(Range, "PageBreak", None, _break_page)

@@ -3,11 +3,15 @@
 import pytest
 
 from tests.excel.conftest import with_the_server
-from tests.excel.host import Excel
 from tests.excel.stand_ins import part
-from tests.released.test_files import STRESS_TEST
 from xlrisk.report import styles
 from xlrisk.report.paint import vba_color
+
+
+@pytest.fixture(autouse=True)
+def few_tests(excel):
+    for name in ("sectors", "loans", "migration", "gaps", "bank_history", "scenarios"):
+        excel.vba(f'Worksheets("{name}").Name = "no {name}"')
 
 
 def tab(excel, name):
@@ -23,6 +27,8 @@ def test_after_a_partial_run_no_earlier_sheet_looks_current_and_no_formula_break
     assert [tab(excel, name) for name in ("Capital", "Notes")] == [
         vba_color(styles.TABS[it]) for it in ("main", "annex")
     ]
+    link = excel.sheet("Report contents").sheet.vba_get("Hyperlinks").vba_get("Item", [1])
+    assert link.vba_get("SubAddress") == "'Front page'!A1"
     before = excel.enter("A1", "=Contagion!C8")
     excel.vba('Worksheets("interbank").Name = "aside"')
     assert excel.run_stress_test() == ""
@@ -36,16 +42,6 @@ def test_after_a_partial_run_no_earlier_sheet_looks_current_and_no_formula_break
     assert (mine.value("A1"), excel.sheet("Contagion").value("A2")) == (before, "Interbank contagion")
     assert int(excel.sheet("Contagion").sheet.vba_get("Visible")) == -1
     assert excel.sheet("Heat map").value("A2").count("Out of date") == 1
-
-
-@pytest.mark.slow
-def test_a_released_templates_macros_write_over_what_they_cannot_mark(server_home):
-    excel = Excel(STRESS_TEST, False, server_home)
-    assert excel.run("XlrRunExercise", ["assessment"]) == ""
-    assert excel.run_stress_test() == ""
-    summary = excel.sheet("Assessment summary")
-    assert summary.value("A2").startswith("Out of date")
-    assert not [cell for row in summary.value("A1:E30") for cell in row if isinstance(cell, int | float)]
 
 
 @with_the_server

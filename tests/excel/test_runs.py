@@ -8,7 +8,7 @@ from pyopenvba.interpreter._values import error
 from tests.excel.conftest import one_of_each, with_the_server
 from tests.excel.host import Excel
 from tests.excel.stand_ins import Recorder, part
-from tests.support import exactly, report_cells, report_of
+from tests.support import FRONT, exactly, report_cells, report_of
 from tests.tables.test_mapping import MAPPING, RETURN
 
 AUTOMATIC, MANUAL = -4105, -4135
@@ -60,11 +60,11 @@ def test_a_run_writes_the_cells_and_formats_of_xlrisk_run(excel, folder):
     assert excel.run_stress_test() == ""
     excel.app.save(folder / "painted.xlsx", workbook=excel.book)
     expected, painted = report_of(folder / "painted.xlsx"), report_cells("painted.xlsx")
-    assert names(excel) == [*before, *expected, "Data read", "Audit"]
+    assert names(excel) == [*before, *FRONT, *expected, "Data read", "Audit"]
     assert {name: painted[name] for name in expected} == exactly(expected)
     assert painted["Data read"] == exactly(report_cells("report.xlsx")["Data read"])
     book = openpyxl.load_workbook("painted.xlsx")
-    for model in openpyxl.load_workbook("report.xlsx").worksheets[: len(expected)]:
+    for model in map(openpyxl.load_workbook("report.xlsx").__getitem__, expected):
         sheet = book[model.title]
         assert (set(sheet.merged_cells), sheet.freeze_panes) == (set(model.merged_cells), model.freeze_panes)
         filled = [cell for row in model.iter_rows() for cell in row if cell.value is not None]
@@ -76,7 +76,7 @@ def test_a_run_writes_the_cells_and_formats_of_xlrisk_run(excel, folder):
 @pytest.mark.slow
 def test_the_full_assessment_is_set_beside_the_one_in_the_workbook(excel):
     assert excel.press("Assess") == ""
-    assert "Not compared" in excel.sheet("Since last report").value("A5")
+    assert "Since last report" not in names(excel)
     excel.sheet("banks").set_value("D2", 150)
     assert excel.press("Assess") == ""
     rows = {row[0]: row[1:] for row in excel.sheet("Changes by bank").value("A1:D9")}

@@ -137,6 +137,9 @@ def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_pa
     assert "data as of 2025-12-31" in report["Summary"][2, 0]
     assert office.look("CAR by bank", "C14") == {"text": "5.2%", "fill": "#FAD4D6", "bold": True}
     assert office.charts("Liquidity") == ["Liquidity during the deposit run", "Z-scores over time"]
+    if workbook == TEMPLATE:  # released macros draw bars and lines only
+        assert office.charts("Contagion network") == ["The interbank network"]
+        assert office.charts("Solvency waterfall") == ["The system's CAR in the worst scenario, step by step"]
 
 
 @pytest.mark.slow
@@ -170,6 +173,7 @@ def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_the
     assert run(office) == ""
     office.add_sheet("Mine")
     office.formula("Mine", "A1", "=$Capital.B8")
+    office.formula("Mine", "E1", "=$Contagion.C8")
     [[first]], sheets = office.read("Mine", "A1"), office.sheets()
     office.paste("Rates", "B5", [[0.05]])
     for name in ("Bank history", "Sectors", "Interbank"):
@@ -184,6 +188,8 @@ def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_the
     assert [name for name in office.sheets() if name != "Result names"] == sheets
     assert 0 < office.read("Mine", "A1")[0][0] < first
     assert (len(office.charts("Summary")), len(office.charts("Liquidity"))) == (1, 1)
+    assert office.read("Contagion", "A2")[0][0].startswith("Out of date")
+    assert office.look("Mine", "E1")["text"] == "#N/A"
 
 
 @pytest.mark.slow

@@ -19,6 +19,7 @@ from xlrisk.report.public import Advice
 from xlrisk.report.shown import as_shown
 from xlrisk.report.word import to_docx
 from xlrisk.runs.audit import Options, audited
+from xlrisk.runs.publication import in_own_words
 from xlrisk.tables.files import read_sheets
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -88,7 +89,7 @@ def test_the_contents_lead_to_every_heading_and_tables_by_bank_are_annexed(folde
 def test_a_publications_note_has_no_private_matrix_row_and_no_warning(folder):
     made = note_on(folder, False, True)
     content = to_docx(replace(made.report, warnings=["Secret"], headline=["Secret"]), is_public=True)
-    made.secrets.check(content)
+    made.secrets.check(content, lambda: to_docx(in_own_words(made.report), is_public=True))
     package = zipfile.ZipFile(io.BytesIO(content))
     text = package.read("word/document.xml")
     assert (b"Hurdles" in text, b"Peer groups:" in text, b"Secret" in text) == (True, False, False)

@@ -10,9 +10,11 @@ from tests.runs.test_audit import command
 from tests.support import FRONT, cells, exactly
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.report.content import Chart, Table
+from xlrisk.report.released_paint import released_pages
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.audit import audited
 from xlrisk.runs.front import with_front
+from xlrisk.server import answers
 from xlrisk.tables.files import as_sheets, read_sheets
 
 
@@ -71,3 +73,14 @@ def test_verify_notices_a_sheet_from_an_earlier_run(folder, name):
     Path("a.xlsx").write_bytes(to_xlsx(replace(report, sheets=sheets)))
     status, lines = command("verify", "a.xlsx", ".")
     assert (status, any(name in line for line in lines)) == (1, True)
+
+
+def test_released_macros_are_sent_steps_that_write_over_what_they_cannot_mark(folder):
+    earlier = audited(ASSESSMENT.name, read_sheets(folder)).report
+    Path("a.xlsx").write_bytes(to_xlsx(earlier))
+    stored, inputs = read_sheets(Path("a.xlsx")), dict(read_sheets(folder))
+    del inputs["interbank"]
+    report = answers._audited("stress-test", inputs | {"Heat map": stored["Heat map"]})
+    pages = {page.name: [value for value, _ in page.cells.values()] for page in released_pages(report, [])}
+    assert pages["Heat map"][1].startswith("Out of date")
+    assert [value for name in ("Heat map", "Contagion") for value in pages[name] if isinstance(value, float)] == []
