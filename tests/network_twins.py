@@ -65,3 +65,11 @@ def cascade(network, shares, netting, returns, debt_returns, fires, discounts):
 def soft_probability(distance, periods_a_day=12 / 250):
     monthly = 1 / (1 + np.exp(np.minimum(7.323 + 1.355 * distance, 700)))
     return 1 - (1 - monthly) ** periods_a_day
+
+
+def split_mix(keys, count):
+    """[..., place]: the first uniform numbers of each key's stream (Steele, Lea and Flood 2014)."""
+    words = keys[..., None] + np.arange(1, count + 1, dtype=np.uint64) * 0x9E3779B97F4A7C15
+    words = (words ^ (words >> 30)) * 0xBF58476D1CE4E5B9
+    words = (words ^ (words >> 27)) * 0x94D049BB133111EB
+    return ((words ^ (words >> 31)) >> 11) * 2.0**-53

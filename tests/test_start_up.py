@@ -1,6 +1,7 @@
 """What is imported, compiled and cached, and when. Each case needs a process of its own."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -17,6 +18,8 @@ def twice(number):
 
 print(twice(2), sum(twice.stats.cache_hits.values()))
 """
+
+KERNELS = r"@(lean_)?kernel"
 
 WARM_UP = """
 import os, sys, threading
@@ -74,6 +77,8 @@ def test_the_server_warms_every_model_and_asks_no_cluster(tmp_path):
     result = python("-c", WARM_UP, XLRISK_HOME=str(tmp_path), XLRISK_SCHEDULER="no-such-protocol://")
     models = ROOT / "xlrisk" / "models"
     sources = {path: path.read_text("utf-8") for path in models.rglob("*.py")}
-    with_kernels = {path.relative_to(models).parts[0] for path, source in sources.items() if "@kernel" in source}
-    assert result.stdout.split() == ["set()", *sorted(name.removesuffix(".py") for name in with_kernels)]
+    with_kernels = {path.relative_to(models).parts[0] for path, source in sources.items() if re.search(KERNELS, source)}
+    compiled_later, *warm = result.stdout.split()
+    assert compiled_later == "set()"
+    assert {name.removesuffix(".py") for name in with_kernels} <= set(warm)
     assert not result.stderr

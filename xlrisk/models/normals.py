@@ -10,30 +10,30 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrisk.models.compiled import kernel
+from xlrisk.models.compiled import in_line, inner, lean_kernel
 
 Words = NDArray[np.uint64]
 Singles = NDArray[np.float32]
 
 LANES = 256
 
-# Coefficients in x², highest first: of artanh(x) / x for |x| < 0.172, and of sin(x) / x and cos(x) for |x| ≤ π / 4
+# Coefficients in x², highest first: of artanh(x) / x for |x| < 0.172, and of sin(x) / x and (cos(x) − 1) / x² for
+# |x| ≤ π / 4
 _ARTANH = np.array([1 / (2 * power + 1) for power in range(4, -1, -1)], np.float32)
 _SINE = np.array([(-1) ** power / math.factorial(2 * power + 1) for power in range(4, -1, -1)], np.float32)
-_COSINE = np.array([(-1) ** power / math.factorial(2 * power) for power in range(5, -1, -1)], np.float32)
+_COSINE = np.array([(-1) ** power / math.factorial(2 * power) for power in range(5, 0, -1)], np.float32)
 _ROOT_HALF_BITS = np.float32(math.sqrt(0.5)).view(np.int32)
 _ONE, _FOUR, _LOG_FOUR, _ANGLE_UNIT = np.array([1, 4, math.log(4), math.pi * 2.0**-24], np.float32)
 
 
-@kernel(inline="always")
+@in_line
 def _series(coefficients: Singles, square: np.float32) -> np.float32:
-    total: np.float32 = coefficients[0]
-    for at in range(1, len(coefficients)):
-        total = total * square + coefficients[at]
-    return total
+    """Written out, since an inner loop would keep the caller's scalar."""
+    total: np.float32 = ((coefficients[0] * square + coefficients[1]) * square + coefficients[2]) * square
+    return (total + coefficients[3]) * square + coefficients[4]
 
 
-@kernel()
+@inner
 def _advance(state: Words, counter: int, words: Words) -> None:
     for lane in range(LANES):
         a, b, c = state[lane], state[LANES + lane], state[2 * LANES + lane]
@@ -42,7 +42,7 @@ def _advance(state: Words, counter: int, words: Words) -> None:
         state[2 * LANES + lane] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
 
 
-@kernel()
+@lean_kernel
 def _split(words: Words, sizes: Singles, turns: NDArray[np.int32]) -> None:
     """A word's high 40 bits, as an odd number below 2⁴¹, and its low 24 bits, as a number with a sign."""
     for lane in range(LANES):
@@ -50,7 +50,7 @@ def _split(words: Words, sizes: Singles, turns: NDArray[np.int32]) -> None:
         turns[lane] = np.int32(np.int64(words[lane] << np.uint64(40)) >> 40)
 
 
-@kernel(error_model="numpy")
+@lean_kernel
 def _transform(sizes: Singles, turns: NDArray[np.int32], normals: Singles) -> None:
     """The radius is √(−2 ln(size / 2⁴¹)). A turn's two lowest bits choose a quarter of the circle, and the others an
     angle within it."""
@@ -63,15 +63,15 @@ def _transform(sizes: Singles, turns: NDArray[np.int32], normals: Singles) -> No
             np.float32(np.int32(41 - exponent)) * _LOG_FOUR - _FOUR * ratio * _series(_ARTANH, ratio * ratio)
         )
         angle = np.float32(np.int32((turn >> 1) | 1)) * _ANGLE_UNIT
-        sine, cosine = angle * _series(_SINE, angle * angle), _series(_COSINE, angle * angle)
+        square = angle * angle
+        sine, cosine = angle * _series(_SINE, square), _series(_COSINE, square) * square + _ONE
         radius = -radius if turn & 1 else radius
         normals[lane] = radius * (sine if turn & 2 else cosine)
         normals[LANES + lane] = radius * (cosine if turn & 2 else sine)
 
 
-@kernel()
-def _fill(state: Words, rounds: Singles) -> None:
-    words, sizes, turns = np.empty(LANES, np.uint64), np.empty(LANES, np.float32), np.empty(LANES, np.int32)
+@lean_kernel
+def _fill(state: Words, words: Words, sizes: Singles, turns: NDArray[np.int32], rounds: Singles) -> None:
     for at in range(len(rounds)):
         _advance(state, at, words)
         _split(words, sizes, turns)
@@ -82,5 +82,6 @@ def draw_normals(generator: np.random.Generator, *shape: int) -> Singles:
     """Independent numbers, from lanes that `generator` seeds."""
     size = math.prod(shape)
     rounds = np.empty((math.ceil(size / (2 * LANES)), 2 * LANES), np.float32)
-    _fill(generator.bit_generator.random_raw(3 * LANES), rounds)
+    scratch = np.empty(LANES, np.uint64), np.empty(LANES, np.float32), np.empty(LANES, np.int32)
+    _fill(generator.bit_generator.random_raw(3 * LANES), *scratch, rounds)
     return rounds.ravel()[:size].reshape(shape)

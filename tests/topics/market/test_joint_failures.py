@@ -58,7 +58,7 @@ def test_the_kernels_agree_with_plain_numpy_on_the_same_draws():
     triggers = (design.points - residuals) / design.loadings
     fails_by = triggers[:, None, :] >= triggers[:, :, None]  # path × the bank that has just failed × bank
 
-    crises, weight = kernels.crisis_sums(design, draws.normals, draws.targets, SIZES[None], np.array([[10.0, 45, 100]]))
+    crises, weight = kernels.crisis_sums(design, draws, SIZES[None], np.array([[10.0, 45, 100]]))
     onsets = [np.where(fails_by @ SIZES > bound, triggers, -np.inf).max(axis=1) for bound in (10, 45, 100)]
     assert [*crises[0], weight] == pytest.approx([*stats.norm.cdf(onsets) @ weights, weights.sum()], rel=1e-11)
 

@@ -12,7 +12,6 @@ from tests.market_support import result, within_errors
 from xlrisk.errors import InputError
 from xlrisk.models.cascade import MEASURES, Cascade, Dynamics, Factors, Jumps, Motion, Network, Stress, Trigger
 from xlrisk.models.cascade.factors import Bridge
-from xlrisk.models.cascade.kernels import day_uniform
 from xlrisk.models.cascade.risk import Paths
 from xlrisk.simulation import Block
 
@@ -52,6 +51,11 @@ def figures(cascade, paths=2000, **options):
     return {name: float(each.value) for name, each in cascade.simulate(paths, **options).measures().items()}
 
 
+def by_path(moves, paths):
+    """[path, factor, day]"""
+    return np.concatenate(moves.transpose(0, 3, 2, 1))[:paths]
+
+
 @pytest.mark.parametrize(
     ("stress", "accept"),
     [
@@ -67,7 +71,7 @@ def test_bridge_paths_agree_with_rejection_sampling(stress, accept):
         Bridge(FACTORS, 0.1, stress),
         twins.rejected_moves(np.random.default_rng(1), 60_000, FACTORS, 0.1, accept),
     )
-    moves = bridge.moves(np.random.default_rng(2), 15_000)
+    moves = by_path(bridge.moves(np.random.default_rng(2), 15_000), 15_000)
     assert accept(moves.sum(axis=2)).all()
     assert bridge.probability == pytest.approx(len(kept) / 60_000, abs=0.006)
 
@@ -81,13 +85,15 @@ def test_bridge_paths_agree_with_rejection_sampling(stress, accept):
 
 
 def test_a_shock_far_in_the_tail_is_met():
-    ends = Bridge(FACTORS, 0.02, Stress("index", -0.9)).moves(np.random.default_rng(0), 100)[:, 0].sum(axis=1)
+    moves = Bridge(FACTORS, 0.02, Stress("index", -0.9)).moves(np.random.default_rng(0), 100)
+    ends = by_path(moves, 100)[:, 0].sum(axis=1)
     assert ((np.log(0.099) < ends) & (ends <= np.log(0.1))).all()
 
 
 def growth(motion, moves, shocks, step):
     constant = (motion.drift - (np.diag(motion.betas @ FACTORS.covariance @ motion.betas.T) + motion.vol**2) / 2) * step
-    return constant[:, None] + motion.betas @ moves + (motion.vol * step**0.5)[:, None] * shocks
+    own = (motion.vol * step**0.5)[:, None] * shocks.transpose(2, 0, 1)
+    return constant[:, None] + motion.betas @ by_path(moves, shocks.shape[2]) + own
 
 
 @pytest.mark.parametrize("dynamics", [DYNAMICS, MOVING], ids=["plain", "jumps and liabilities"])
@@ -99,11 +105,12 @@ def test_on_the_same_draws_the_kernel_equals_the_papers_steps(dynamics, trigger)
     networks = [(0.6, -1), (0, -1), (1, -1), (0.6, 0), (0.6, 2)]
     task, block = Paths(cascade, *map(np.array, zip(*networks, strict=True))), Block(1, 0, 0, 600)
     draws, found = task.draw(block), task(block)
-    uniforms = np.array([[[day_uniform(key, day) for day in range(25)] for key in keys] for keys in draws.keys])
+    uniforms = twins.split_mix(draws.keys, 25)
     uniforms[np.arange(25) == draws.least_days[:, :, None]] = 0
     uniforms = 1 - np.exp(-draws.least_draws[:, :, None]) * (1 - uniforms)
     returns = np.expm1(
-        growth(dynamics.assets, draws.moves, draws.shocks, 0.004) + (draws.jumps if dynamics.jumps else 0)
+        growth(dynamics.assets, draws.moves, draws.shocks, 0.004)
+        + (draws.jumps.transpose(2, 0, 1) if dynamics.jumps else 0)
     )
     debt_returns = np.zeros(returns.shape)
     if dynamics.liabilities:

@@ -10,8 +10,9 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from xlrisk.errors import InputError, unknown
 from xlrisk.models.arrays import Flags, Floats, checked
-from xlrisk.models.compiled import kernel
+from xlrisk.models.compiled import lean_kernel
 from xlrisk.models.correlation import checked_correlation, square_root
+from xlrisk.models.lanes import WIDTH, load, repeated, store, tiles
 from xlrisk.models.normals import Singles, draw_normals
 
 DAYS_A_YEAR = 250
@@ -75,37 +76,39 @@ def days_in(horizon: float) -> int:
     return max(round(horizon * DAYS_A_YEAR), 1)
 
 
-@kernel()
+@lean_kernel
 def _to_moves(
-    normals: Singles, root: Floats, factor: int, weights: Floats, pull: Floats, ends: Floats, law: Floats, means: Floats
-) -> Floats:
-    """Turns independent normals [factor, day, path] into the factors' moves.
+    normals: Singles,
+    root: Floats,
+    weights: Floats,
+    pull: Floats,
+    ends: Floats,
+    law: Floats,
+    means: Floats,
+    moves: Floats,
+) -> None:
+    """Turns independent normals [factor, day, path] into the factors' `moves`.
 
     The stressed factor's end is the sum of its innovations times `weights`, whose squares add up to 1. Moving all
     innovations by their regression on that sum, until it equals `ends`, gives them their exact law given the end.
+    root: of the correlations, and then once more the stressed factor's row.
     law[factor]: the standard deviation of a day's move, and the share of a deviation that reverts in a day.
     """
-    count, days, paths = normals.shape
-    moves, misses, deviations = np.zeros(normals.shape), ends.copy(), np.empty(paths)
-    for day in range(days):
-        for one in range(count):
-            for other in range(count):
-                weight = root[one, other]
-                for path in range(paths):
-                    moves[one, day, path] += weight * normals[other, day, path]
-        if factor >= 0:
-            weight = weights[day]
-            for path in range(paths):
-                misses[path] -= weight * moves[factor, day, path]
-    for one in range(count):
-        deviations[:], size, reverting = 0.0, law[one, 0], law[one, 1]
+    count, days, _ = normals.shape
+    for tile in range(len(moves)):
+        misses = load(ends, (tile * WIDTH,))
         for day in range(days):
-            shift, mean = pull[one] * weights[day], means[one, day]
-            for path in range(paths):
-                move = size * (moves[one, day, path] + shift * misses[path]) - reverting * deviations[path]
-                deviations[path] += move
-                moves[one, day, path] = mean + move
-    return moves
+            for other in range(count):
+                misses -= weights[day] * root[count, other] * load(normals, (other, day, tile * WIDTH))
+        for one in range(count):
+            deviation, size, reverting = repeated(0.0), law[one, 0], law[one, 1]
+            for day in range(days):
+                innovation = pull[one] * weights[day] * misses
+                for other in range(count):
+                    innovation += root[one, other] * load(normals, (other, day, tile * WIDTH))
+                move = size * innovation - reverting * deviation
+                deviation += move
+                store(moves, (tile, day, one), means[one, day] + move)
 
 
 class Bridge:
@@ -122,6 +125,7 @@ class Bridge:
         self._weights, self._pull = np.zeros(days), np.zeros(len(factors.names))
         if stress is not None:
             self._aim(factors, stress)
+        self._root = np.vstack([self._root, self._root[self._factor]])
         self.probability = math.exp(self._log_probability)
 
     def _aim(self, factors: Factors, stress: Stress) -> None:
@@ -142,9 +146,10 @@ class Bridge:
         self._weights, self._pull = reach / length, np.array(factors.correlation[at])
 
     def moves(self, generator: np.random.Generator, paths: int) -> Floats:
-        """[path, factor, day], with the paths side by side in memory."""
+        """[tile, day, factor, lane], where a tile has `WIDTH` paths, and the last may have lanes to spare."""
         shares = (np.arange(1, paths + 1) - generator.random(paths)) / paths  # one in each of as many equal parts
         ends = self._sign * ndtri_exp(np.minimum(np.log(shares) + self._log_probability, -1e-17))
         normals = draw_normals(generator, *self._means.shape, paths)
-        moves = _to_moves(normals, self._root, self._factor, self._weights, self._pull, ends, self._law, self._means)
-        return moves.transpose(2, 0, 1)
+        moves = tiles(math.ceil(paths / WIDTH), *self._means.shape[::-1])
+        _to_moves(normals, self._root, self._weights, self._pull, ends, self._law, self._means, moves)
+        return moves

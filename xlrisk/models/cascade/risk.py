@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +54,11 @@ class Trigger:
 
 
 class Draws(NamedTuple):
-    """A block's random numbers, by path, by bank or factor, and the first four by day."""
+    """A block's random numbers.
+
+    moves: as from `Bridge.moves`. shocks, debt_shocks, jumps: [bank, day, path], and empty where there are none.
+    least_draws, least_days, keys: [path, bank].
+    """
 
     moves: Floats
     shocks: Singles
@@ -63,12 +67,6 @@ class Draws(NamedTuple):
     least_draws: Floats
     least_days: Whole
     keys: Keys
-
-    def for_kernel(self) -> "Draws":
-        """With the path as the last axis of the daily numbers, which is how they lie in memory."""
-        daily = self.moves, self.shocks, self.debt_shocks, self.jumps
-        turned: list[Any] = [np.ascontiguousarray(each.transpose(1, 2, 0)) for each in daily]
-        return self._replace(moves=turned[0], shocks=turned[1], debt_shocks=turned[2], jumps=turned[3])
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +175,7 @@ class Paths:
         self._cascade, self._nettings, self._cut_offs, self._step = cascade, nettings, cut_offs, horizon / days
         self.bridge = Bridge(cascade.dynamics.factors, horizon, cascade.stress)
         self._discounts = np.exp(-cascade.rate * self._step * np.arange(1, days + 1))
-        self._actual, self._own = self._tables(cascade.dynamics), self._tables(cascade.dynamics.idiosyncratic(horizon))
+        self._motions = *self._tables(cascade.dynamics), *self._tables(cascade.dynamics.idiosyncratic(horizon))
         weight = {"soft": 12 * self._step, "unscaled": 1.0, "hard": 0.0}[trigger.kind]
         self._banks = np.column_stack(
             [
@@ -197,22 +195,20 @@ class Paths:
     def draw(self, block: Block) -> Draws:
         generator, dynamics, days = block.generator(), self._cascade.dynamics, len(self._discounts)
         shape, daily, none = (block.paths, len(self._banks)), (len(self._banks), days, block.paths), (0, 0, 0)
-        moves, shocks = self.bridge.moves(generator, block.paths), draw_normals(generator, *daily).transpose(2, 0, 1)
+        moves, shocks = self.bridge.moves(generator, block.paths), draw_normals(generator, *daily)
         least_draws, least_days = generator.standard_exponential(shape) / days, generator.integers(days, size=shape)
         keys = generator.bit_generator.random_raw(shape)
         debt_shocks = np.empty(none, np.float32)
         if dynamics.liabilities:
-            debt_shocks = draw_normals(generator, *daily).transpose(2, 0, 1)
-        jumps = np.zeros(daily if dynamics.jumps else none).transpose(2, 0, 1)
+            debt_shocks = draw_normals(generator, *daily)
+        jumps = np.zeros(daily if dynamics.jumps else none)
         for each in dynamics.jumps:
-            each.add_to(jumps, generator, self._cascade.horizon)
+            each.add_to(jumps.transpose(2, 0, 1), generator, self._cascade.horizon)
         return Draws(moves, shocks, debt_shocks, jumps, least_draws, least_days, keys)
 
     def __call__(self, block: Block) -> Sums:
-        draws, network = self.draw(block).for_kernel(), self._cascade.network
-        fixed = (self._banks, network.claims, network.fire_sale)
-        actual = (*fixed, self._nettings, self._cut_offs, self._discounts, *self._actual, *draws)
-        smooth = draws._replace(jumps=draws.jumps[:0])
-        benchmark = (*fixed, self._nettings[:0], self._cut_offs[:0], self._discounts, *self._own, *smooth)
-        sums, own = outcomes(*actual), outcomes(*benchmark)[0]
-        return {"totals": sums.sum(axis=2), "own": own.sum(axis=1), "apart": sums[0], "linked": sums[1]}
+        network = self._cascade.network
+        fixed = self._banks, network.claims, network.fire_sale, self._nettings, self._cut_offs, self._discounts
+        sums = outcomes(*fixed, self._motions, self.draw(block))
+        totals = sums.sum(axis=2)
+        return {"totals": totals[:-1], "own": totals[-1], "apart": sums[0], "linked": sums[1]}

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.models.arrays import Floats
-from xlrisk.models.compiled import kernel
+from xlrisk.models.compiled import lean_kernel
 
 # A bank's status. One that is TOUCHED has had its balance sheet changed, and has survived so far.
 SOUND, TOUCHED, FAILING, FAILED = range(4)
@@ -13,7 +13,7 @@ SOUND, TOUCHED, FAILING, FAILED = range(4)
 ASSETS, LIABILITIES, OWING, UNCOVERED, WRITTEN_OFF = range(5)
 
 
-@kernel()
+@lean_kernel
 def settle(
     claims: Floats, netting: float, fire_sale: Floats, cut_off: int, books: Floats, status: NDArray[np.int64]
 ) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Flags, Floats
-from xlrisk.models.frailty.kernels import BINS, SLOTS
+from xlrisk.models.frailty.kernels import BINS, SLOTS, fill_measures
 
 _WIDEST = 1e-7  # the start of the bins, as a share of their end
 
@@ -36,31 +36,27 @@ class Bins:
         return np.column_stack([np.zeros((len(inner), 2)), inner, np.maximum(self.high * (1 + 1e-9), self.top)])
 
     @staticmethod
-    def _locate(counts: Floats, tail: float) -> tuple[np.ndarray, Floats]:
-        """The slot of the quantile, and the share of that slot's weight which belongs to the tail."""
-        rows, weights = np.arange(len(counts)), counts[:, :, 0]
-        from_here = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1]
-        wanted = tail * from_here[:, 0]
-        slots = (from_here[:, 1:] > wanted[:, None]).sum(axis=1)
-        held = weights[rows, slots]
-        return slots, np.clip(1 - (from_here[rows, slots] - wanted) / held, 0, 1)
+    def _locate(counts: Floats, tail: float) -> np.ndarray:
+        """The slot of the quantile."""
+        from_here = np.cumsum(counts[:, ::-1, 0], axis=1)[:, ::-1]
+        return np.asarray((from_here[:, 1:] > tail * from_here[:, :1]).sum(axis=1))
 
     def around(self, counts: Floats, tail: float) -> "Bins":
         """Narrower bins, with room for the error in `counts`."""
         rows = np.arange(len(counts))
-        high = self._edges[rows, self._locate(counts, tail / 8)[0] + 1]
+        high = self._edges[rows, self._locate(counts, tail / 8) + 1]
         high = np.where(high > 0, high, self.high)
-        low = self._edges[rows, self._locate(counts, min(4 * tail, (1 + tail) / 2))[0]]
+        low = self._edges[rows, self._locate(counts, min(4 * tail, (1 + tail) / 2))]
         return Bins(np.maximum(low, _WIDEST * high), high, self.top)
 
     def misses(self, counts: Floats, tail: float) -> Flags:
         """Where the quantile is a loss outside the bins."""
-        return np.isin(self._locate(counts, tail)[0], (1, SLOTS - 1))
+        return np.isin(self._locate(counts, tail), (1, SLOTS - 1))
 
     def coarseness(self, counts: Floats, tail: float) -> Floats:
         """The error that `measures` may owe to the bins. It takes a bin's losses to be evenly spread, so the error
         grows with their mean's distance from the middle, and with the bin's share of the tail."""
-        rows, slots = np.arange(len(counts)), self._locate(counts, tail)[0]
+        rows, slots = np.arange(len(counts)), self._locate(counts, tail)
         weight, total = counts[rows, slots].T
         error = np.abs(total / weight - (self._edges[rows, slots] + self._edges[rows, slots + 1]) / 2)
         width = self._edges[rows, slots + 1] - self._edges[rows, slots]
@@ -69,9 +65,10 @@ class Bins:
 
     def measures(self, counts: Floats, tail: float) -> Floats:
         """The quantiles, and the means of the worst `tail` of outcomes."""
-        rows, (slots, share) = np.arange(len(counts)), self._locate(counts, tail)
-        low, high = self._edges[rows, slots], self._edges[rows, slots + 1]
-        quantile = high - share * (high - low)
-        above = (counts[:, :, 1] - quantile[:, None] * counts[:, :, 0]) * (np.arange(SLOTS) > slots[:, None])
-        excess = above.sum(axis=1) + share * counts[rows, slots, 0] * (high - quantile) / 2
-        return np.stack([quantile, quantile + excess / (tail * counts[:, :, 0].sum(axis=1))])
+        return np.asarray(self.measures_without(counts, np.zeros((1, *counts.shape)), tail)[0])
+
+    def measures_without(self, counts: Floats, batches: Floats, tail: float) -> Floats:
+        """The `measures` with each of `batches` left out of `counts` in turn."""
+        found = np.empty((len(batches), 2, len(counts)))
+        fill_measures(counts, batches, np.ascontiguousarray(self._edges), tail, found)
+        return found

@@ -1,8 +1,8 @@
-"""The losses on one block of paths.
+"""The losses on one block of paths, which are in the order of their systemic factor, worst first.
 
-Given the systemic factor, banks fail independently and rarely, so a path jumps from one failure to the next. The
-factor's range is cut into cells. A bank is a candidate with its probability at the cell's worst end, and is then tested
-at the path's own value, so the cells leave no error.
+Given that factor, banks fail independently and rarely, so a bank jumps from one of its failures to the next. Its chance
+of failing only falls along the paths. So it jumps at a rate above its last chance, and where it lands it fails with
+the ratio of the two, which leaves no error (Lewis and Shedler 1979). Each lane has every `WIDTH`th path.
 """
 
 import math
@@ -11,185 +11,163 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.models.arrays import Floats
-from xlrisk.models.compiled import kernel
+from xlrisk.models.compiled import in_line, inner, lean_kernel
+from xlrisk.models.elementary import exp, log
+from xlrisk.models.lanes import (
+    WIDTH,
+    Lanes,
+    add_at,
+    bits,
+    higher,
+    lane_numbers,
+    load,
+    lower,
+    repeated,
+    store,
+    take,
+    total,
+    uniforms,
+    where,
+)
+from xlrisk.models.normal_cdf import cdf, quantile
 
-Guides = NDArray[np.int32]
-
-# The columns of `banks`
+# The columns of `banks`. OWN is above 0, if only just.
 TRIGGER, SHARED, OWN, CENTRE, SLOPE, BREAKING_RATE, EXPOSURE = range(7)
 
 BINS = 128
 SLOTS = BINS + 3  # no loss, a loss below the bins, the bins, and a loss above them
 
-
-@kernel(inline="always")
-def _normal_cdf(value: float) -> float:
-    return 0.5 * math.erfc(-value * math.sqrt(0.5))
+_STREAM = 2**32  # of a key's uniform numbers, each bank has so many for its failures, and as many for those imposed
+_TINY = 1e-300
 
 
-@kernel(inline="always")
-def _normal_below(generator: np.random.Generator, bound: float) -> float:
-    """In the tail, by rejection from an exponential (Robert 1995)."""
-    if bound > 0:
-        draw = bound
-        while draw >= bound:
-            draw = generator.standard_normal()
-        return draw
-    scale = 2 / (math.sqrt(bound * bound + 4) - bound)
+@in_line
+def _chance(banks: Floats, bank: int, systemic: Lanes) -> Lanes:
+    return cdf((banks[bank, TRIGGER] - banks[bank, SHARED] * systemic) * (1 / banks[bank, OWN]))
+
+
+@in_line
+def _excess(banks: Floats, bank: int, systemic: Lanes, share: Lanes) -> Lanes:
+    """Equation 14, as an amount. `share` is the probability of an own factor lower than the bank's."""
+    factor = banks[bank, SHARED] * systemic + banks[bank, OWN] * quantile(share)
+    rate = cdf(banks[bank, CENTRE] - banks[bank, SLOPE] * factor)
+    return banks[bank, EXPOSURE] * higher(rate - banks[bank, BREAKING_RATE], 0.0)
+
+
+@inner
+def _add_losses(banks: Floats, bank: int, systemic: Floats, key: np.uint64, large: float, losses: Floats) -> float:
+    """Adds a bank's to each path's `losses`, which have `WIDTH` places to spare. Gives their sum beyond `large`."""
+    worst = (banks[bank, TRIGGER] - banks[bank, SHARED] * systemic[0]) / banks[bank, OWN]
+    chance, beyond = repeated(0.5 * math.erfc(-worst * math.sqrt(0.5))), repeated(0.0)
+    place, drawn = lane_numbers(), 2 * bank * _STREAM
     while True:
-        draw = bound - scale * generator.standard_exponential()
-        if 2 * generator.standard_exponential() * scale**2 > (draw * scale + 1) ** 2:
-            return draw
+        rate = higher(chance, _TINY) / higher(1 - chance, _TINY)
+        place += WIDTH * np.floor(lower(-log(1 - uniforms(key, drawn)) / rate, len(systemic)))
+        is_left = place < len(systemic)
+        if not bits(is_left):
+            return float(total(beyond))
+        landing = where(rate < 1e-3, rate * (1 - rate * (1 / 2 - rate * (1 / 6 - rate * (1 / 24)))), 1 - exp(-rate))
+        value, share = take(systemic, lower(place, len(systemic) - 1)), landing * uniforms(key, drawn + WIDTH)
+        chance = _chance(banks, bank, value)
+        loss = where(is_left & (share < chance), _excess(banks, bank, value, share), 0.0)
+        add_at(losses, lower(place, len(systemic) + lane_numbers()), loss)
+        place, drawn, beyond = place + WIDTH, drawn + 2 * WIDTH, beyond + higher(loss - large, 0.0)
 
 
-@kernel(inline="always")
-def _excess(banks: Floats, bank: int, factor: float) -> float:
-    """Equation 14, as an amount."""
-    rate = _normal_cdf(banks[bank, CENTRE] - banks[bank, SLOPE] * factor)
-    return float(banks[bank, EXPOSURE] * max(rate - banks[bank, BREAKING_RATE], 0.0))
+@lean_kernel
+def record(losses: Floats, weights: Floats, scale: Floats, slots: Floats) -> None:
+    """Fills in each slot's weight and weighted loss, which are side by side. `scale` is where the bins start, and how
+    many there are to a unit of the loss's logarithm."""
+    none = below = below_sum = repeated(0.0)
+    for at in range(0, len(losses), WIDTH):
+        loss, weight = load(losses, (at,)), load(weights, (at,))
+        is_binned = loss >= scale[0]
+        small = where(is_binned, 0.0, weight)
+        none, below = none + where(loss > 0.0, 0.0, small), below + where(loss > 0.0, small, 0.0)
+        below_sum += small * loss
+        if bits(is_binned):
+            place = higher(log(loss / scale[0]) * scale[1], 0.0)
+            slot = where(is_binned, 2 + np.floor(lower(place, BINS)), lane_numbers())
+            add_at(slots, 2 * slot, weight - small)
+            add_at(slots, 2 * slot + 1, (weight - small) * loss)
+    slots[0], slots[2], slots[3] = total(none), total(below), total(below_sum)
 
 
-@kernel(error_model="numpy")
-def guides_to(hazards: Floats) -> Guides:
-    """[cell, part] is the first bank whose hazard may pass a value in that part of the cell's whole hazard.
-
-    There are twice as many equal parts as banks. A guide is a little early, so that rounding can skip no bank.
-    """
-    cells, count = hazards.shape
-    guides = np.empty((cells, 2 * count + 1), np.int32)
-    for cell in range(cells):
-        bank, width = 0, hazards[cell, -1] / (2 * count)
-        for part in range(2 * count + 1):
-            while bank < count - 1 and hazards[cell, bank] < (part - 0.001) * width:
-                bank += 1
-            guides[cell, part] = bank
-    return guides
+@lean_kernel
+def add_all_losses(banks: Floats, systemic: Floats, key: np.uint64, large: float, losses: Floats) -> float:
+    """As `_add_losses`, for every bank."""
+    beyond = 0.0
+    for bank in range(len(banks)):
+        beyond += _add_losses(banks, bank, systemic, key, large, losses)
+    return beyond
 
 
-@kernel(inline="always")
-def _fail(
-    generator: np.random.Generator,
+@lean_kernel
+def to_normals(shares: Floats) -> None:
+    for at in range(0, len(shares), WIDTH):
+        store(shares, (at,), quantile(load(shares, (at,))))
+
+
+@lean_kernel
+def count_given_failures(
     banks: Floats,
-    hazards: Floats,
-    guides: Guides,
-    edges: Floats,
-    cell: int,
-    systemic: float,
-    failed: np.ndarray,
-    losses: Floats,
-) -> int:
-    """Lists one path's failed banks in order, with their losses, and returns how many they are."""
-    count, whole = 0, hazards[cell, len(banks) - 1]
-    reached = generator.standard_exponential()
-    while reached < whole:
-        bank = guides[cell, int(reached / whole * (2 * len(banks)))]
-        bank += hazards[cell, bank] <= reached
-        while hazards[cell, bank] <= reached:
-            bank += 1
-        factor = banks[bank, SHARED] * systemic
-        if banks[bank, OWN] > 0:
-            bound = (banks[bank, TRIGGER] - banks[bank, SHARED] * edges[cell]) / banks[bank, OWN]
-            factor += banks[bank, OWN] * _normal_below(generator, bound)
-        failed[count], losses[count] = bank, factor
-        count += factor < banks[bank, TRIGGER]
-        reached = hazards[cell, bank] + generator.standard_exponential()
-    for at in range(count):
-        losses[at] = _excess(banks, failed[at], losses[at])
-    return count
-
-
-@kernel(inline="always")
-def _record(counts: Floats, row: int, scales: Floats, loss: float, weight: float) -> None:
-    slot = int(loss > 0)
-    if loss >= scales[row, 0]:
-        slot = 2 + int(min(math.log(loss / scales[row, 0]) * scales[row, 1], BINS))
-    counts[row, slot, 0] += weight
-    counts[row, slot, 1] += weight * loss
-
-
-@kernel(error_model="numpy")
-def system_counts(
-    generator: np.random.Generator,
-    banks: Floats,
-    hazards: Floats,
-    guides: Guides,
-    edges: Floats,
     systemic: Floats,
-    scales: Floats,
-    large: float,
-) -> tuple[Floats, float]:
-    """[0, slot] has the paths and the sum of their losses; and the sum of what single banks lose beyond `large`.
-
-    hazards[cell, bank]: the sum of −ln(1 − probability) over the candidates up to that bank.
-    systemic: rising, and within `edges`.
-    scales[0]: where the bins start, and how many there are to a unit of the loss's logarithm.
-    """
-    counts, beyond, cell = np.zeros((1, SLOTS, 2)), 0.0, 0
-    failed, losses = np.empty(len(banks), np.int64), np.empty(len(banks))
-    for value in systemic:
-        while value > edges[cell + 1]:
-            cell += 1
-        total = 0.0
-        for at in range(_fail(generator, banks, hazards, guides, edges, cell, value, failed, losses)):
-            total += losses[at]
-            beyond += max(losses[at] - large, 0.0)
-        _record(counts, 0, scales, total, 1.0)
-    return counts, beyond
-
-
-@kernel(error_model="numpy")
-def conditional_counts(
-    generator: np.random.Generator,
-    banks: Floats,
-    hazards: Floats,
-    guides: Guides,
-    edges: Floats,
-    systemic: Floats,
-    scales: Floats,
+    key: np.uint64,
+    totals: Floats,
+    starts: NDArray[np.intp],
     uses: Floats,
     weights: Floats,
-) -> Floats:
-    """As `system_counts`, with a row for each bank, given that it fails.
+    lots: Floats,
+    scales: Floats,
+    scratch: Floats,
+    counts: Floats,
+) -> None:
+    """Fills a row of `counts` for each bank, given that it fails. `totals` are the paths' losses under this `key`.
 
     The other banks' losses depend on that failure through the systemic factor alone, so one path serves many banks:
     each in turn is made to fail, and the path is weighted by how likely that was. Where even the loss of all its
-    loans would leave the total below the bins, the bank's own loss is not drawn, and is missing from that slot's sum.
+    loans would leave the total below the bins, the bank's own loss may not be drawn, and is missing from that slot's sum.
 
-    uses[cell, bank]: the share of the cell's paths that the bank uses.
-    weights[cell, bank]: 1 / (the density with which it gets them × its failure probability).
+    starts: the first path in each cell of the factor's range, and the end.
+    uses[bank, cell]: the share of the cell's paths that the bank uses, at even steps from its place in `lots`.
+    weights[bank, cell]: 1 / (the density with which it gets them × its failure probability).
     """
-    counts, cell = np.zeros((len(banks), SLOTS, 2)), 0
-    failed, losses, own = np.empty(len(banks), np.int64), np.empty(len(banks)), np.zeros(len(banks))
-    users, below = np.empty(len(banks), np.int64), np.zeros((len(banks), 2))
-    for value in systemic:
-        while value > edges[cell + 1]:
-            cell += 1
-        total, failures = 0.0, _fail(generator, banks, hazards, guides, edges, cell, value, failed, losses)
-        for at in range(failures):
-            total += losses[at]
-            own[failed[at]] = losses[at]
-        lot, density, used = generator.random(), math.exp(-0.5 * value * value), 0
-        for bank in range(len(banks)):
-            users[used] = bank
-            used += uses[cell, bank] > lot
-        for at in range(used):
-            bank = users[at]
-            factor, bound = banks[bank, SHARED] * value, 0.0
-            chance = 1.0 if factor < banks[bank, TRIGGER] else 0.0
-            if banks[bank, OWN] > 0:
-                bound = (banks[bank, TRIGGER] - factor) / banks[bank, OWN]
-                chance = _normal_cdf(bound)
-            others, weight = max(total - own[bank], 0.0), chance * weights[cell, bank] * density
-            if others > 0 and others + banks[bank, EXPOSURE] * (1 - banks[bank, BREAKING_RATE]) < scales[bank, 0]:
-                below[bank, 0] += weight
-                below[bank, 1] += weight * others
-                continue
-            if banks[bank, OWN] > 0:
-                factor += banks[bank, OWN] * _normal_below(generator, bound)
-            _record(counts, bank, scales, others + _excess(banks, bank, factor), weight)
-        for at in range(failures):
-            own[failed[at]] = 0.0
+    own, values, losses, masses = scratch[0], scratch[1], scratch[2], scratch[3]
     for bank in range(len(banks)):
-        counts[bank, 1, 0] += below[bank, 0]
-        counts[bank, 1, 1] += below[bank, 1]
-    return counts
+        for path in range(len(own)):
+            own[path] = 0.0
+        _add_losses(banks, bank, systemic, key, 0.0, own)
+        due, used = lots[bank], 0
+        for cell in range(len(starts) - 1):
+            room = (starts[cell + 1] - starts[cell]) * uses[bank, cell]
+            while due < room and used < len(own):
+                path = min(starts[cell] + int(due / uses[bank, cell]), starts[cell + 1] - 1)
+                values[used], losses[used], masses[used] = systemic[path], totals[path] - own[path], weights[bank, cell]
+                due, used = due + 1, used + 1
+            due -= room
+        enough = scales[bank, 0] - banks[bank, EXPOSURE] * (1 - banks[bank, BREAKING_RATE])
+        for at in range(0, used, WIDTH):
+            value, others = load(values, (at,)), higher(load(losses, (at,)), 0.0)
+            chance = _chance(banks, bank, value)
+            store(masses, (at,), load(masses, (at,)) * chance * exp(-0.5 * value * value))
+            if bits((others >= enough) | (others == 0.0)):
+                share = chance * uniforms(key, (2 * bank + 1) * _STREAM + at)
+                store(losses, (at,), others + _excess(banks, bank, value, share))
+        record(losses[:used], masses[:used], scales[bank], counts[bank])
+
+
+@lean_kernel
+def fill_measures(counts: Floats, left_out: Floats, edges: Floats, tail: float, found: Floats) -> None:
+    """found[batch, 0 or 1, row]: the quantile and the mean of the worst `tail`, of `counts` less left_out[batch]."""
+    for batch in range(len(left_out)):
+        for row in range(len(counts)):
+            whole, less, wanted = counts[row], left_out[batch, row], 0.0
+            for slot in range(SLOTS):
+                wanted += whole[slot, 0] - less[slot, 0]
+            slot, wanted, above, losses = SLOTS - 1, tail * wanted, 0.0, 0.0
+            while slot and above + (whole[slot, 0] - less[slot, 0]) <= wanted:
+                above, losses = above + (whole[slot, 0] - less[slot, 0]), losses + (whole[slot, 1] - less[slot, 1])
+                slot -= 1
+            reach = (wanted - above) / (whole[slot, 0] - less[slot, 0]) * (edges[row, slot + 1] - edges[row, slot])
+            found[batch, 0, row] = var = edges[row, slot + 1] - reach
+            found[batch, 1, row] = var + (losses - var * above + (wanted - above) * reach / 2) / wanted

@@ -5,19 +5,30 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from xlrisk.errors import InputError, warn
 from xlrisk.models.arrays import Flags, Floats, checked
 from xlrisk.models.frailty.bins import Bins
-from xlrisk.models.frailty.kernels import Guides, conditional_counts, guides_to, system_counts
+from xlrisk.models.frailty.kernels import SLOTS, add_all_losses, count_given_failures, record, to_normals
 from xlrisk.models.frailty.lenders import Lenders, density
-from xlrisk.simulation import DEFAULT_PATHS, DEFAULT_SEED, Block, Estimate, Sums, Tally, plan, simulate
+from xlrisk.models.lanes import WIDTH
+from xlrisk.simulation import (
+    DEFAULT_PATHS,
+    DEFAULT_SEED,
+    Block,
+    Estimate,
+    Sums,
+    Tally,
+    jackknife,
+    plan,
+    run_tasks,
+    simulate,
+)
 
 _CELL = 1 / 16  # of the systemic factor
 _REACH = 8.5  # standard deviations, beyond which the probability is lost in rounding
 _LEAST_PROBABILITY = 1e-250  # of a failure that can be conditioned on
-_BLOCK_PATHS = 32_000
+_BLOCK_PATHS, _PILOT_BLOCK_PATHS = 32_000, 4_000
 _FEWEST_IN_TAIL, _AMPLE_IN_TAIL = 10, 50  # paths
 _FULL_SHARE = 10  # beyond so many banks, or failures on a path, a bank gets only a share of the paths
 _RETRIES = 3
@@ -31,21 +42,18 @@ class Tail:
     es: Estimate
 
 
-def _tables(lenders: Lenders, chosen: Flags, lowest: float) -> tuple[Floats, Floats, Guides, Floats, Floats]:
-    """The kernels' banks, hazards, guides and edges, and the banks' highest probability of failure in each cell."""
+def _table(lenders: Lenders, chosen: Flags) -> Floats:
+    """The kernels' banks."""
     columns = (
         lenders.trigger,
         np.sqrt(lenders.delta),
-        np.sqrt(1 - lenders.delta),
+        np.maximum(np.sqrt(1 - lenders.delta), 1e-100),
         lenders.centre,
         lenders.slope,
         lenders.breaking_rate,
         lenders.exposure,
     )
-    edges = np.arange(math.floor(lowest / _CELL), round(_REACH / _CELL) + 1, dtype=np.float64) * _CELL
-    chances = np.ascontiguousarray(lenders.failure_given(edges[:-1])[:, chosen])
-    hazards = np.cumsum(-np.log1p(-np.minimum(chances, 1 - 2**-53)), axis=1)
-    return np.ascontiguousarray(np.column_stack(columns)[chosen]), hazards, guides_to(hazards), edges, chances
+    return np.ascontiguousarray(np.column_stack(columns)[chosen])
 
 
 def _strata(generator: np.random.Generator, paths: int) -> Floats:
@@ -55,50 +63,42 @@ def _strata(generator: np.random.Generator, paths: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _System:
+    """Its sums are `counts`, in one row, and `beyond`: what single banks lose beyond `large`."""
+
     banks: Floats
-    hazards: Floats
-    guides: Guides
-    edges: Floats
     scales: Floats
     large: float = 0.0
 
     def __call__(self, block: Block) -> Sums:
-        generator = block.generator()
-        systemic = np.clip(ndtri(_strata(generator, block.paths)), self.edges[0], self.edges[-1])
-        counts, beyond = system_counts(
-            generator, self.banks, self.hazards, self.guides, self.edges, systemic, self.scales, self.large
+        generator, losses, counts = block.generator(), np.zeros(block.paths + WIDTH), np.zeros((1, SLOTS, 2))
+        to_normals(systemic := np.clip(_strata(generator, block.paths), 2.0**-53, 1 - 2.0**-53))
+        beyond = add_all_losses(
+            self.banks, systemic, np.uint64(generator.bit_generator.random_raw()), self.large, losses
         )
+        record(losses[: block.paths], np.ones(block.paths), self.scales[0], counts.reshape(-1))
         return {"counts": counts, "beyond": beyond}
 
 
 @dataclass(frozen=True, eq=False)
 class _Conditional:
+    """`edges` cut the systemic factor's range into cells, and `share_below` each is that of the paths."""
+
     banks: Floats
-    hazards: Floats
-    guides: Guides
-    edges: Floats
     scales: Floats
+    edges: Floats
     share_below: Floats
     uses: Floats
     weights: Floats
 
     def __call__(self, block: Block) -> Sums:
-        generator = block.generator()
+        generator, counts = block.generator(), np.zeros((len(self.banks), 2 * SLOTS))
         systemic = np.sort(np.interp(_strata(generator, block.paths), self.share_below, self.edges))
-        systemic = np.clip(systemic, self.edges[0], self.edges[-1])
-        return {
-            "counts": conditional_counts(
-                generator,
-                self.banks,
-                self.hazards,
-                self.guides,
-                self.edges,
-                systemic,
-                self.scales,
-                self.uses,
-                self.weights,
-            )
-        }
+        starts = np.concatenate([[0], np.searchsorted(systemic, self.edges[1:-1]), [block.paths]])
+        key, scratch = np.uint64(generator.bit_generator.random_raw()), np.zeros((5, block.paths + WIDTH))
+        add_all_losses(self.banks, systemic, key, 0.0, totals := scratch[4])
+        shares = starts, self.uses, self.weights, generator.random(len(self.banks))
+        count_given_failures(self.banks, systemic, key, totals, *shares, self.scales, scratch, counts)
+        return {"counts": counts.reshape(-1, SLOTS, 2)}
 
 
 def _tail_of(level: float, paths: int, seed: int) -> float:
@@ -109,19 +109,25 @@ def _tail_of(level: float, paths: int, seed: int) -> float:
     return tail
 
 
-def _counts(tally: Tally) -> Floats:
-    return np.asarray(tally.sums["counts"].sum(axis=0))
+def _pilot(task: Callable[[Block], Sums], paths: int, seed: int, stream: int, stage: str) -> Floats:
+    """Its counts. They need no standard error, and so no batches."""
+    count = math.ceil(paths / _PILOT_BLOCK_PATHS)
+    blocks = [Block(int(seed), stream, index, math.ceil(paths / count)) for index in range(count)]
+    return np.asarray(sum(np.asarray(sums["counts"]) for sums in run_tasks(task, blocks, stage)))
 
 
-def _counted(run: Callable[[Bins], Tally], bins: Bins, tail: float) -> tuple[Tally, Bins]:
-    """Should the pilot have misplaced the bins, the same blocks are counted again in better ones."""
-    tally = run(bins)
-    for _ in range(_RETRIES):
-        if not bins.misses(_counts(tally), tail).any():
-            break
-        bins = bins.around(_counts(tally), tail)
+def _counted(run: Callable[[Bins], Tally], bins: Bins, tail: float) -> tuple[Tally, Floats, Bins]:
+    """The tally, its counts and their bins. Should the pilot have misplaced the bins, the same blocks are counted again
+    in bins that hold the quantile, and since those are wide, once more in narrow ones."""
+    misses = False
+    for retries in range(_RETRIES, -1, -1):
         tally = run(bins)
-    return tally, bins
+        counts = tally.sums["counts"].sum(axis=0)
+        missed, misses = misses, bool(bins.misses(counts, tail).any())
+        if not (retries and (missed or misses)):
+            break
+        bins = bins.around(counts, tail)
+    return tally, counts, bins
 
 
 def _top(lenders: Lenders, chosen: Flags) -> float:
@@ -146,12 +152,12 @@ def system_risk(lenders: Lenders, level: float = 0.99, paths: int = DEFAULT_PATH
     if round(paths * tail) < _AMPLE_IN_TAIL:
         warn(f"Only {paths * tail:.0f} paths lie beyond the VaR, so its standard error is rough; use more paths.")
     wide = Bins.wide(1, _top(lenders, chosen))
-    task = _System(*_tables(lenders, chosen, -_REACH)[:4], wide.scales)
+    task = _System(_table(lenders, chosen), wide.scales)
     pilot_paths = max(paths // 20, round(2 * _AMPLE_IN_TAIL / tail))
-    pilot = _counts(simulate(task, plan(pilot_paths, seed, _BLOCK_PATHS, stream=1), "Simulating loan losses"))
+    pilot = _pilot(task, pilot_paths, seed, 1, "Simulating loan losses")
     large = float(wide.measures(pilot, tail)[0, 0])
     beyond, blocks = lenders.mean_excess(large).sum(), plan(paths, seed, _BLOCK_PATHS)
-    tally, bins = _counted(
+    tally, counts, bins = _counted(
         lambda bins: simulate(replace(task, scales=bins.scales, large=large), blocks, "Simulating loan losses"),
         wide.around(pilot, tail),
         tail,
@@ -162,14 +168,15 @@ def system_risk(lenders: Lenders, level: float = 0.99, paths: int = DEFAULT_PATH
         return np.asarray(certain + np.array([var, max(es + (beyond - mean["beyond"]) / tail, var)]))
 
     found = tally.estimate(measures)
-    found = Estimate(found.value, np.hypot(found.std_error, bins.coarseness(_counts(tally), tail)[:, 0]))
+    found = Estimate(found.value, np.hypot(found.std_error, bins.coarseness(counts, tail)[:, 0]))
     return Tail(found[0], found[1])
 
 
 def _aimed(lenders: Lenders, chosen: Flags, scales: Floats, tail: float, paths: int) -> tuple[_Conditional, float]:
     """Paths whose systemic factor lies where each bank fails, leaning to its worst cases; and how many they are."""
     lowest = min(float((lenders.trigger * np.sqrt(lenders.delta))[chosen].min()), 0) - _REACH
-    banks, hazards, guides, edges, chances = _tables(lenders, chosen, lowest)
+    edges = np.arange(math.floor(lowest / _CELL), round(_REACH / _CELL) + 1, dtype=np.float64) * _CELL
+    banks, chances = _table(lenders, chosen), lenders.failure_given(edges[:-1])[:, chosen]
     probabilities = lenders.failure_probability[chosen]
     given = density((edges[:-1] + edges[1:]) / 2)[:, None] * (chances / probabilities)
     given /= given.sum(axis=0)
@@ -181,7 +188,8 @@ def _aimed(lenders: Lenders, chosen: Flags, scales: Floats, tail: float, paths: 
     uses = aims / np.where(by_cell > 0, by_cell, 1)[:, None]
     weights = np.divide(1 / probabilities, aims, out=np.zeros(aims.shape), where=aims > 0)
     share_below = np.append(0, np.cumsum(by_cell)) / by_cell.sum()
-    return _Conditional(banks, hazards, guides, edges, scales, share_below, uses, weights), float(by_cell.sum())
+    by_bank = np.ascontiguousarray(uses.T), np.ascontiguousarray(weights.T)
+    return _Conditional(banks, scales, edges, share_below, *by_bank), float(by_cell.sum())
 
 
 def conditional_risk(
@@ -199,15 +207,15 @@ def conditional_risk(
     if chosen.any():
         wide, stage = Bins.wide(int(chosen.sum()), _top(lenders, chosen)), "Simulating each bank's failure"
         pilot_task, count = _aimed(lenders, chosen, wide.scales, tail, paths // 20)
-        pilot = _counts(simulate(pilot_task, plan(math.ceil(count), seed, _BLOCK_PATHS // 4, stream=2), stage))
+        pilot = _pilot(pilot_task, math.ceil(count), seed, 2, stage)
         task, count = _aimed(lenders, chosen, wide.scales, tail, paths)
         blocks = plan(math.ceil(count), seed, _BLOCK_PATHS // 4, stream=3)
-        tally, bins = _counted(
+        tally, counts, bins = _counted(
             lambda bins: simulate(replace(task, scales=bins.scales), blocks, stage), wide.around(pilot, tail), tail
         )
-        found = tally.estimate(lambda mean: bins.measures(mean["counts"], tail))
+        found = jackknife(bins.measures(counts, tail), bins.measures_without(counts, tally.sums["counts"], tail))
         values[:, chosen] = np.maximum(found.value + lenders.certain_loss.sum(), base)
-        errors[:, chosen] = np.hypot(found.std_error, bins.coarseness(_counts(tally), tail))
+        errors[:, chosen] = np.hypot(found.std_error, bins.coarseness(counts, tail))
         # What a bank loses that fails on next to no path is missing from CoES, and the paths cannot show that.
         rare = np.where(lenders.failure_probability * count < _FEWEST_IN_TAIL, lenders.mean_excess(), 0.0) / tail
         errors[1] = np.hypot(errors[1], rare.sum() - rare)

@@ -1,4 +1,4 @@
-"""The sums over one block of paths. sampler.py explains the method.
+"""The sums over one block of paths, `WIDTH` paths at a time. sampler.py explains the method.
 
 A bank's trigger is the value of the main factor below which it fails on a path. The loops use no BLAS, whose
 rounding may depend on its threads.
@@ -7,182 +7,186 @@ rounding may depend on its threads.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlrisk.models.arrays import Floats
-from xlrisk.models.compiled import kernel
-from xlrisk.models.joint_failures.sampler import Design
+from xlrisk.models.compiled import inner, lean_kernel
+from xlrisk.models.elementary import exp
+from xlrisk.models.joint_failures.sampler import Design, Draws
+from xlrisk.models.lanes import (
+    WIDTH,
+    Lanes,
+    add_at,
+    bits,
+    higher,
+    lane_numbers,
+    load,
+    lower,
+    repeated,
+    store,
+    take,
+    tiles,
+    total,
+    where,
+)
+from xlrisk.models.normal_cdf import cdf
 from xlrisk.models.normals import Singles
 
-Indices = NDArray[np.intp]
-
-_TILE = 64  # paths whose residuals are worked out together, in vector registers
-_ROW = 8  # banks that are searched together for the next to fail
-_NEGLIGIBLE = -36.0  # the logarithm of a term that rounding would lose beside 1
+# The rows of `work`, by bank and lane. WAITING are the triggers of the banks that have yet to fail.
+_NORMALS, _TRIGGERS, _WAITING, _DRAWN, _SUMS = range(5)
 
 
-@kernel(inline="always")
-def _normal_cdf(value: float) -> float:
-    return 0.5 * math.erfc(-value * math.sqrt(0.5))
-
-
-@kernel()
-def _correlate(root: Floats, normals: Singles, start: int, scratch: Floats, residuals: Floats) -> None:
-    """residuals = root @ normals[:, start : start + _TILE]"""
-    banks, count = len(root), min(_TILE, normals.shape[1] - start)
+@inner
+def _correlate(root: Floats, normals: Singles, start: int, work: Floats) -> None:
+    """Leaves root @ normals, for the paths from `start`, in the place of the triggers."""
+    banks = len(root)
     for bank in range(banks):
-        for path in range(count):
-            scratch[bank, path] = normals[bank, start + path]
-    whole = banks - banks % 4
-    for bank in range(banks):
-        row, out = root[bank], residuals[bank]
-        out[:] = 0.0
-        for at in range(0, whole, 4):
-            a, b, c, d = row[at], row[at + 1], row[at + 2], row[at + 3]
-            w, x, y, z = scratch[at], scratch[at + 1], scratch[at + 2], scratch[at + 3]
-            for path in range(len(out)):
-                out[path] += (a * w[path] + b * x[path]) + (c * y[path] + d * z[path])
-        for at in range(whole, banks):
-            a, w = row[at], scratch[at]
-            for path in range(len(out)):
-                out[path] += a * w[path]
+        store(work, (_NORMALS, bank), load(normals, (bank, start)))
+    for bank in range(0, banks, 2):  # two sums do not wait for each other
+        other, first, second = min(bank + 1, banks - 1), repeated(0.0), repeated(0.0)
+        for at in range(banks):
+            normal = load(work, (_NORMALS, at))
+            first, second = first + root[bank, at] * normal, second + root[other, at] * normal
+        store(work, (_TRIGGERS, bank), first)
+        store(work, (_TRIGGERS, other), second)
 
 
-@kernel()
+@lean_kernel
+def _correlate_all(root: Floats, normals: Singles, work: Floats, found: Floats) -> None:
+    for start in range(0, normals.shape[1], WIDTH):
+        _correlate(root, normals, start, work)
+        for bank in range(len(root)):
+            store(found, (bank, start), load(work, (_TRIGGERS, bank)))
+
+
 def correlated(root: Floats, normals: Singles) -> Floats:
     """(root @ normals).T"""
-    banks, paths = normals.shape
-    found, scratch, tile = np.empty((paths, banks)), np.zeros((banks, _TILE)), np.empty((banks, _TILE))
-    for start in range(0, paths, _TILE):
-        _correlate(root, normals, start, scratch, tile)
-        for path in range(start, min(start + _TILE, paths)):
-            for bank in range(banks):
-                found[path, bank] = tile[bank, path - start]
-    return found
+    _correlate_all(root, normals, tiles(2, len(root)), found := np.empty(normals.shape))
+    return np.ascontiguousarray(found.T)
 
 
-@kernel(error_model="numpy")
-def _triggers(design: Design, normals: Singles, targets: Indices) -> tuple[Floats, Floats]:
-    """The triggers (paths × banks), and each path's likelihood ratio."""
-    points, loadings, root, covariance, aims, _ = design
-    banks, paths = normals.shape
-    triggers, weights = np.empty((paths, banks)), np.empty(paths)
-    scratch, residuals = np.zeros((banks, _TILE)), np.empty((banks, _TILE))
-    offsets = np.log(aims) - 0.5 * points**2 * np.diag(covariance)
-    unshifted = 1 - aims.sum()
-    for start in range(0, paths, _TILE):
-        _correlate(root, normals, start, scratch, residuals)
-        for path in range(start, min(start + _TILE, paths)):
-            target, density = targets[path], unshifted
-            for bank in range(banks):
-                residual = residuals[bank, path - start]
-                if target < banks:
-                    residual += points[target] * covariance[target, bank]
-                exponent = offsets[bank] + points[bank] * residual
-                if exponent > _NEGLIGIBLE:
-                    density += math.exp(exponent)
-                gap = points[bank] - residual
-                triggers[path, bank] = gap / loadings[bank] if loadings[bank] > 0 else math.copysign(math.inf, gap)
-            weights[path] = 1 / density
-    return triggers, weights
+@inner
+def _line_up(
+    root: Floats, terms: Floats, shifts: Floats, normals: Singles, targets: Floats, start: int, work: Floats
+) -> Lanes:
+    """Fills in the triggers of the paths from `start`, and gives their likelihood ratios, or 0 past the last path."""
+    _correlate(root, normals, start, work)
+    density, target = repeated(0.0), load(targets, (start,))
+    is_shifted = bits(target < len(root))
+    for bank in range(len(root)):
+        point, loading, offset, unshifted = terms[0, bank], terms[1, bank], terms[2, bank], terms[3, bank]
+        residual = load(work, (_TRIGGERS, bank))
+        if is_shifted:
+            residual += take(shifts[bank], target)
+        density += unshifted + exp(offset + point * residual)
+        trigger = (point - residual) / loading if loading > 0 else where(residual > point, -math.inf, math.inf)
+        store(work, (_TRIGGERS, bank), trigger)
+        store(work, (_WAITING, bank), trigger)
+    return where(lane_numbers() < len(targets) - start, 1 / density, 0.0)
 
 
-@kernel(inline="always")
-def _highest(values: Floats, start: int, count: int) -> int:
-    found, highest = start, -math.inf
-    for at in range(start, start + count):
-        value = values[np.uintp(at)]  # without a sign, an index needs no test
-        found, highest = (at if value > highest else found), (value if value > highest else highest)
-    return found
+@inner
+def _next_to_fail(work: Floats, last: Lanes) -> tuple[Lanes, Lanes]:
+    """Strikes off the `last` bank, and gives the one with the highest trigger, and that trigger: −inf if none is left."""
+    found, highest = repeated(0.0), repeated(-math.inf)
+    for bank in range(work.shape[1]):
+        trigger = where(last == bank, -math.inf, load(work, (_WAITING, bank)))
+        store(work, (_WAITING, bank), trigger)
+        found, highest = where(trigger > highest, bank, found), higher(highest, trigger)
+    return found, highest
 
 
-@kernel(inline="always")
-def _empty_queue(banks: int) -> tuple[Floats, Floats]:
-    """The triggers of the banks that have yet to fail, and the highest in each row of them."""
-    rows = (banks + _ROW - 1) // _ROW
-    return np.full(rows * _ROW, -math.inf), np.empty(rows)
+@lean_kernel
+def _add_crises(
+    root: Floats,
+    terms: Floats,
+    shifts: Floats,
+    normals: Singles,
+    targets: Floats,
+    sizes: Floats,
+    bounds: Floats,
+    work: Floats,
+    onsets: Floats,
+    sums: Floats,
+) -> float:
+    """onsets[measure] has the factor at which each bound is passed, and then the size of the banks failed so far."""
+    (measures, levels), weight = bounds.shape, 0.0
+    for start in range(0, len(targets), WIDTH):
+        weights, bank, is_open = _line_up(root, terms, shifts, normals, targets, start, work), repeated(-1.0), 1
+        for measure in range(measures):
+            for level in range(levels + 1):
+                store(onsets, (measure, level), repeated(-math.inf if level < levels else 0.0))
+        while is_open:
+            (bank, trigger), is_open = _next_to_fail(work, bank), 0
+            for measure in range(measures):
+                failed = load(onsets, (measure, levels)) + take(sizes[measure], bank)
+                store(onsets, (measure, levels), failed)
+                for level in range(levels):
+                    passed = where(failed > bounds[measure, level], trigger, -math.inf)
+                    store(onsets, (measure, level), higher(load(onsets, (measure, level)), passed))
+                is_open |= bits((failed <= bounds[measure, levels - 1]) & (trigger > -math.inf))
+        for measure in range(measures):
+            for level in range(levels):
+                sums[measure, level] += total(weights * cdf(load(onsets, (measure, level))))
+        weight += total(weights)
+    return weight
 
 
-@kernel(inline="always")
-def _line_up(triggers: Floats, waiting: Floats, leaders: Floats) -> None:
-    for bank in range(len(triggers)):
-        waiting[bank] = triggers[bank]
-    for row in range(len(leaders)):
-        leaders[row] = waiting[_highest(waiting, row * _ROW, _ROW)]
-
-
-@kernel(inline="always")
-def _next_to_fail(waiting: Floats, leaders: Floats) -> int:
-    """The bank with the highest trigger, which is then struck off. -1 if no other bank can fail."""
-    row = _highest(leaders, 0, len(leaders))
-    found = _highest(waiting, row * _ROW, _ROW) if leaders[row] > -math.inf else -1
-    if found >= 0:
-        waiting[found] = -math.inf
-        leaders[row] = waiting[_highest(waiting, row * _ROW, _ROW)]
-    return found
-
-
-@kernel()
-def crisis_sums(
-    design: Design, normals: Singles, targets: Indices, sizes: Floats, bounds: Floats
-) -> tuple[Floats, float]:
+def crisis_sums(design: Design, draws: Draws, sizes: Floats, bounds: Floats) -> tuple[Floats, float]:
     """[m, k] sums the probability that failed banks' sizes[m] exceed bounds[m, k], which rise with k; and the sum of
     the paths' weights."""
-    triggers, weights = _triggers(design, normals, targets)
-    measures, levels = bounds.shape
-    sums, failed, passed = np.zeros(bounds.shape), np.empty(measures), np.empty(measures, np.int64)
-    waiting, leaders = _empty_queue(triggers.shape[1])
-    for path in range(len(weights)):
-        _line_up(triggers[path], waiting, leaders)
-        failed[:], passed[:], left = 0.0, 0, bounds.size
-        while left:
-            bank = _next_to_fail(waiting, leaders)
-            if bank < 0:
-                break
-            for measure in range(measures):
-                failed[measure] += sizes[measure, bank]
-                while passed[measure] < levels and failed[measure] > bounds[measure, passed[measure]]:
-                    sums[measure, passed[measure]] += weights[path] * _normal_cdf(triggers[path, bank])
-                    passed[measure] += 1
-                    left -= 1
-    return sums, weights.sum()
+    sums, scratch = np.zeros(bounds.shape), (tiles(3, len(design.root)), tiles(len(bounds), bounds.shape[1] + 1))
+    targets = draws.targets.astype(np.float64)
+    return sums, _add_crises(*design.tables, draws.normals, targets, sizes, bounds, *scratch, sums)
 
 
-@kernel()
-def losses_in_distress(
-    design: Design,
+@lean_kernel
+def _add_losses(
+    root: Floats,
+    terms: Floats,
+    shifts: Floats,
     normals: Singles,
-    targets: Indices,
+    targets: Floats,
     uniforms: Floats,
     mean_losses: Floats,
     half_ranges: Floats,
     bound: float,
-) -> tuple[Floats, Floats, float, float]:
-    """Each bank's weighted loss, and the factor below which it falls in distress (both paths × banks); and the sums of
-    the probability of distress and of the paths' weights. The losses take the place of `uniforms`.
+    work: Floats,
+    drawn: Floats,
+    sums: Floats,
+) -> tuple[float, float]:
+    """`drawn` is that row of `work`, flat."""
+    banks, distress, weight = len(root), 0.0, 0.0
+    for start in range(0, len(targets), WIDTH):
+        weights, bank = _line_up(root, terms, shifts, normals, targets, start, work), repeated(-1.0)
+        for each in range(banks):
+            store(work, (_DRAWN, each), repeated(mean_losses[each]))
+        loss, onset, rows = repeated(0.0), repeated(math.inf), lower(start + lane_numbers(), len(targets) - 1) * banks
+        while bits((loss < bound) & (onset > -math.inf)):
+            bank, trigger = _next_to_fail(work, bank)
+            uniform, onset = take(uniforms, rows + bank), where(loss < bound, trigger, onset)
+            fails = (loss < bound) & (trigger > -math.inf)
+            reach = where(fails, take(half_ranges, bank) * (1 - np.sqrt(2 * lower(uniform, 1 - uniform))), 0.0)
+            deviation = where(uniform < 0.5, -reach, reach)
+            add_at(drawn, bank * WIDTH + lane_numbers(), deviation)
+            loss += where(fails, take(mean_losses, bank) + deviation, 0.0)
+        for each in range(banks):
+            chance = cdf(lower(load(work, (_TRIGGERS, each)), onset))
+            store(work, (_SUMS, each), load(work, (_SUMS, each)) + weights * load(work, (_DRAWN, each)) * chance)
+        distress, weight = distress + total(weights * cdf(onset)), weight + total(weights)
+    for each in range(banks):
+        sums[each] = total(load(work, (_SUMS, each)))
+    return distress, weight
 
-    Distress is a total loss of `bound` or more. A loss is symmetric triangular, drawn from `uniforms` (paths × banks)
-    until distress is reached. The banks that fail after that cannot undo it, so their mean loss serves.
+
+def losses_in_distress(
+    design: Design, draws: Draws, mean_losses: Floats, half_ranges: Floats, bound: float
+) -> tuple[Floats, float, float]:
+    """The sums of each bank's weighted loss in distress, of the probability of distress, and of the paths' weights.
+
+    Distress is a total loss of `bound` or more. A loss is symmetric triangular, and is drawn until distress is
+    reached. The banks that fail after that cannot undo it, so their mean loss serves.
     """
-    triggers, weights = _triggers(design, normals, targets)
-    banks, losses, distress = len(mean_losses), uniforms, 0.0
-    (waiting, leaders), drawn = _empty_queue(banks), np.empty(banks)
-    for path in range(len(weights)):
-        _line_up(triggers[path], waiting, leaders)
-        for bank in range(banks):
-            drawn[bank] = mean_losses[bank]
-        total, onset = 0.0, math.inf
-        while total < bound:
-            bank = _next_to_fail(waiting, leaders)
-            if bank < 0:
-                onset = -math.inf
-                break
-            uniform = uniforms[path, bank]
-            deviation = math.copysign(1 - math.sqrt(2 * min(uniform, 1 - uniform)), uniform - 0.5)
-            drawn[bank] += half_ranges[bank] * deviation
-            total, onset = total + drawn[bank], triggers[path, bank]
-        weight = weights[path]
-        distress += weight * _normal_cdf(onset)
-        for bank in range(banks):
-            losses[path, bank], triggers[path, bank] = weight * drawn[bank], min(triggers[path, bank], onset)
-    return losses, triggers, distress, weights.sum()
+    work, sums = tiles(5, len(mean_losses)), np.empty(len(mean_losses))
+    given = draws.normals, draws.targets.astype(np.float64), draws.generator.random(draws.normals.size)
+    drawn = work[_DRAWN].reshape(-1)
+    return sums, *_add_losses(*design.tables, *given, mean_losses, half_ranges, bound, work, drawn, sums)

@@ -8,12 +8,12 @@ Where that misses a route to a crisis, routes.py takes over.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
 from scipy.special import log_ndtr, ndtr, softmax
 
+from xlrisk.lazy import lazy
 from xlrisk.models.arrays import Floats
 from xlrisk.models.correlation import square_root
 from xlrisk.models.normals import Singles, draw_normals
@@ -25,7 +25,8 @@ FARTHEST = 38.0  # standard deviations: the probability beyond is under 1e-300
 _NUMBERS_IN_BLOCK = 200_000
 
 
-class Design(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Design:
     """What the kernels need. A path that aims at bank k has points[k] × covariance[k] added to its residuals.
 
     root, covariance: of the residuals. aims: the probability of aiming at each bank.
@@ -38,6 +39,17 @@ class Design(NamedTuple):
     covariance: Floats
     aims: Floats
     portfolio: Floats
+
+    @lazy
+    def tables(self) -> tuple[Floats, Floats, Floats]:
+        """`root`; rows of points, of loadings, and of the logarithm and the constant in each bank's part of a path's
+        density; and the shift of each bank's residual [bank, aim], where the last aim is none."""
+        banks = len(self.points)
+        offsets = np.log(np.where(self.aims > 0, self.aims, 1)) - 0.5 * self.points**2 * np.diag(self.covariance)
+        plain = np.full(banks, (1 - self.aims.sum()) / banks)
+        terms = np.array([self.points, self.loadings, np.where(self.aims > 0, offsets, -np.inf), plain])
+        shifts = np.column_stack([self.covariance * self.points, np.zeros(banks)])
+        return np.ascontiguousarray(self.root), terms, np.ascontiguousarray(shifts)
 
 
 def _factor(correlation: Floats, wanted: Floats) -> tuple[Floats, Floats]:

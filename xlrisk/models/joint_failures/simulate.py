@@ -1,5 +1,7 @@
 """The two simulations. Their callers have checked the input."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +12,10 @@ from xlrisk.models.joint_failures.choice import room_for_doubt, routes_share
 from xlrisk.models.joint_failures.kernels import crisis_sums, losses_in_distress
 from xlrisk.models.joint_failures.routes import Crisis, Routes, Split
 from xlrisk.models.joint_failures.sampler import Design, block_paths, design, draw
-from xlrisk.models.normal_cdf import normal_cdf
 from xlrisk.simulation import Block, Estimate, Sums, Tally, plan, simulate
+from xlrisk.simulation.workers import in_this_thread
+
+_WORTH_THREADS = 1_000_000  # banks × paths; with fewer, threads would mostly wait for each other
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class _Crises:
 
     def __call__(self, block: Block) -> Sums:
         draws = draw(self.design.aims, len(self.design.points), block)
-        crises, weight = crisis_sums(self.design, draws.normals, draws.targets, self.sizes, self.bounds)
+        crises, weight = crisis_sums(self.design, draws, self.sizes, self.bounds)
         return {"crises": crises, "weight": weight}
 
 
@@ -35,11 +39,15 @@ class _Losses:
 
     def __call__(self, block: Block) -> Sums:
         draws = draw(self.design.aims, len(self.design.points), block)
-        uniforms = draws.generator.random(draws.normals.shape[::-1])
-        losses, factors, distress, weight = losses_in_distress(
-            self.design, draws.normals, draws.targets, uniforms, self.mean_losses, self.half_ranges, self.bound
+        losses, distress, weight = losses_in_distress(
+            self.design, draws, self.mean_losses, self.half_ranges, self.bound
         )
-        return {"losses": np.einsum("pb,pb->b", losses, normal_cdf(factors)), "distress": distress, "weight": weight}
+        return {"losses": losses, "distress": distress, "weight": weight}
+
+
+def _simulate(task: Callable[[Block], Sums], banks: int, paths: int, seed: int, stage: str, stream: int = 0) -> Tally:
+    with in_this_thread() if banks * paths < _WORTH_THREADS else nullcontext():
+        return simulate(task, plan(paths, seed, block_paths(banks), stream), stage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +70,9 @@ class _SecondOpinion:
         routes = Routes(self._split, crisis)
         if not (share := doubt * routes_share(routes, self.design, self.paths)):
             return None
-        blocks = plan(self.paths, self.seed, block_paths(len(self.correlation)), stream=1)
-        return share, simulate(routes, blocks, "Simulating the routes to a crisis")
+        return share, _simulate(
+            routes, len(self.correlation), self.paths, self.seed, "Simulating the routes to a crisis", 1
+        )
 
 
 def crisis_probabilities(
@@ -74,7 +83,7 @@ def crisis_probabilities(
     relative = sizes / sizes.sum(axis=1, keepdims=True)
     bounds = np.tile(rising * (1 + ROUNDING), (len(sizes), 1))
     task = _Crises(design(points, correlation, relative.mean(axis=0), float(np.median(rising))), relative, bounds)
-    tally = simulate(task, plan(paths, seed, block_paths(len(points))), "Simulating failures")
+    tally = _simulate(task, len(points), paths, seed, "Simulating failures")
     # Dividing by the mean weight, whose expectation is 1, keeps a probability within its bounds.
     found = tally.estimate(lambda mean: np.minimum(mean["crises"] / mean["weight"], 1))
     values, errors, opinion = found.value, found.std_error, _SecondOpinion(correlation, task.design, paths, seed)
@@ -98,7 +107,7 @@ def distress_losses(
     """The sums `losses` (by bank, when the total is `bound` or more), `distress` and `weight`, which divides them."""
     chosen = design(points, correlation, mean_losses, bound / max(mean_losses.sum(), bound, 1e-300))
     task = _Losses(chosen, mean_losses, half_ranges, bound * (1 - ROUNDING))
-    tally = simulate(task, plan(paths, seed, block_paths(len(points))), "Simulating losses")
+    tally = _simulate(task, len(points), paths, seed, "Simulating losses")
     probability = tally.sums["distress"].sum() / tally.sums["weight"].sum()
     opinion = _SecondOpinion(correlation, chosen, paths, seed)
     if not (second := opinion.on(Crisis(mean_losses, half_ranges, task.bound), probability)):

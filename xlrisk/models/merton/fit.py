@@ -116,8 +116,7 @@ def implied_assets(equity: ArrayLike, debt: ArrayLike, asset_vol: ArrayLike, mat
     shape = (length_of("equity", equity),)
     spread = positive("asset_vol", asset_vol, shape) * np.sqrt(positive("maturity", maturity, shape))
     equity, debt = np.array(positive("equity", equity, shape)), np.array(positive("debt", debt, shape))
-    assets: Floats = kernels.invert_all(equity, debt, spread)
-    return assets
+    return kernels.invert(equity, debt, spread)[0]
 
 
 def fit_merton(
@@ -183,7 +182,7 @@ def rolling_mertons(
 
 def _matching_vol(equity: float, equity_vol: float, strike: float, root_years: float) -> float:
     def excess(vol: float) -> float:
-        assets, _, delta, _ = kernels.invert(equity, strike, vol * root_years, equity + strike)
+        (assets,), (delta,) = kernels.invert(*np.array([[equity], [strike], [vol * root_years]]))
         return float(vol * assets * delta / equity - equity_vol)
 
     # Equity is between 1 and (equity + strike) / equity times as volatile as assets.
