@@ -5,7 +5,7 @@ import pytest
 
 from tests.topics.frailty.test_frailty_fit import fitted, panel_of
 from tests.topics.market.test_correlations import simulated
-from xlrisk.models.dcc import fit_dcc, kernels
+from xlrisk.models.dcc import fit_dcc, garch, kernels
 from xlrisk.models.peaks import peak_between, settled
 
 
@@ -54,3 +54,23 @@ def test_the_slopes_of_dcc_are_those_of_its_likelihood_with_gaps_too():
         for step in 1e-6 * np.eye(2)
     ]
     assert kernels.slopes(sample, *point) == pytest.approx(rises, rel=1e-7)
+
+
+def test_the_slopes_and_curvature_of_garch_are_those_of_its_likelihood():
+    returns = simulated()["A"].to_numpy()
+    returns, point = (returns - returns.mean()) / returns.std(), np.array([0.1, -2.5, 0.15, 0.9])
+    _, slopes, curvature = garch._shape(point, returns)
+    for at, step in enumerate(1e-6 * np.eye(4)):
+        above, below = garch._shape(point + step, returns), garch._shape(point - step, returns)
+        assert slopes[at] == pytest.approx((above[0] - below[0]) / 2e-6, rel=1e-6)
+        assert curvature[at] == pytest.approx((above[1] - below[1]) / 2e-6, rel=1e-6)
+
+
+@pytest.mark.parametrize("count", [100, 300, 1000])
+def test_newtons_method_finds_the_garch_peak_that_the_slower_search_finds(monkeypatch, count):
+    returns = simulated(count, seed=count)
+    quick = [garch.fit_garch(returns[bank]).parameters for bank in returns]
+    monkeypatch.setattr(garch, "newtons_peak", lambda *_: None)
+    assert np.array(quick) == pytest.approx(
+        np.array([garch.fit_garch(returns[bank]).parameters for bank in returns]), rel=1e-9, abs=0
+    )

@@ -12,7 +12,7 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ALWAYS = {"nogil": True, "no_cfunc_wrapper": True}
-_LEAN = {"_nrt": False, "error_model": "numpy"}
+LEAN = {"_nrt": False, "error_model": "numpy"}
 
 
 @cache
@@ -42,14 +42,14 @@ def kernel(**options: object) -> Callable[[Function], Function]:
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that makes no array and divides as NumPy does. With no references to count, it is quicker."""
-    return kernel(**_LEAN)(function)
+    return kernel(**LEAN)(function)
 
 
 def inner(function: Function) -> Function:
     """A lean kernel that only other kernels call. Python must never call it."""
-    return cast(Function, njit(**_ALWAYS, **_LEAN, no_cpython_wrapper=True)(function))
+    return cast(Function, njit(**_ALWAYS, **LEAN, no_cpython_wrapper=True)(function))
 
 
 def in_line(function: Function) -> Function:
     """An `inner` kernel whose code becomes part of its caller's."""
-    return cast(Function, njit(**_ALWAYS, **_LEAN, no_cpython_wrapper=True, forceinline=True)(function))
+    return cast(Function, njit(**_ALWAYS, **LEAN, no_cpython_wrapper=True, forceinline=True)(function))

@@ -7,6 +7,7 @@ differs between processors, decides the rest. The root of its slopes can be foun
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg.lapack import dsyev
 from scipy.optimize import brentq
 
 from xlrisk.models.arrays import Floats
@@ -16,6 +17,9 @@ _NUDGE = 1e-6
 _SETTLED = 1e-13
 _FARTHEST = 0.05  # a longer way is a new search, and no last step
 _MOST_STEPS = 20
+_LAST_STEP = 1e-8  # of Newton's with the exact curvature, which leaves an error of about its square
+_SAME = 1e-2  # so near to a peak, Newton's steps end on it
+_LEAST_BEND = 1e-7
 
 
 def peak_between(height: Callable[[Floats], Floats], low: float, high: float) -> float | None:
@@ -62,3 +66,38 @@ def _on_bound(slopes: Callable[[Floats], Floats], beyond: Floats, low: Floats, h
     inside = np.clip(beyond, low, high)
     is_held = inside != beyond
     return settled(slopes, inside, np.where(is_held, inside, low), np.where(is_held, inside, high))
+
+
+def newtons_peak(
+    shape: Callable[[Floats], tuple[float, Floats, Floats]],
+    point: Floats,
+    low: Floats,
+    high: Floats,
+    strides: Floats,
+    known: Floats | None = None,
+) -> Floats | None:
+    """The least misfit in a box, if Newton's steps soon reach one that curves upwards in every free direction.
+
+    shape: the misfit with its exact slopes and curvature. strides: the longest step in each entry.
+    known: a peak found before, which is given back as soon as the steps are sure to end there.
+    """
+    (misfit, slopes, curvature), share = shape(point), 1.0
+    for _ in range(3 * _MOST_STEPS):
+        is_free = np.where(slopes > 0, point > low, point < high)
+        if not is_free.all():
+            slopes, curvature = slopes * is_free, np.where(np.outer(is_free, is_free), curvature, np.eye(len(point)))
+        bends, axes, _ = dsyev(curvature)
+        step = axes @ (slopes @ axes / np.maximum(np.abs(bends), _LEAST_BEND)) * is_free
+        length = (np.abs(step) / strides).max()
+        trial = np.minimum(np.maximum(point - step * (share / max(length, 1)), low), high)
+        if bends[0] > _LEAST_BEND and length < 0.1:
+            if known is not None and (np.abs(trial - known) < _SAME * strides).all():
+                return known
+            if length < _LAST_STEP and share == 1:
+                return np.asarray(trial)
+        found = shape(trial)
+        if found[0] <= misfit + _SETTLED:
+            point, (misfit, slopes, curvature), share = trial, found, min(2 * share, 1.0)
+        else:
+            share /= 4
+    return None

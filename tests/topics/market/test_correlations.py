@@ -160,6 +160,8 @@ def test_bad_returns(change, message):
 @pytest.mark.parametrize(("stage", "message"), [(garch, "A: the GARCH fit"), (correlations, "The DCC fit")])
 def test_a_search_that_stops_short_is_no_result(monkeypatch, stage, message):
     search = stage.minimize
+    if stage is garch:
+        monkeypatch.setattr("xlrisk.models.peaks._MOST_STEPS", 1)
     monkeypatch.setattr(
         stage, "minimize", lambda *given, **named: search(*given, **named | {"options": {"maxiter": 1}})
     )

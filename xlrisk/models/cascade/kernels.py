@@ -1,7 +1,7 @@
 """Defaults and losses on one block of paths, in every network that is compared.
 
-Between defaults a bank's course does not depend on the network, so courses.py works it out once. A clearing only changes
-two numbers: liabilities are scale × H, and assets are G × (base + scale × A).
+Between defaults a bank's course does not depend on the network, so courses.py works it out once. A clearing changes
+only two numbers: liabilities are scale × H, and assets are G × (base + scale × A).
 
 A bank defaults on a day if its hazard exceeds that day's exponential draw. The least of its draws comes first, and
 mostly shows at once that it survives: it gives a base / scale above which no day can bring a default. The other draws

@@ -74,7 +74,9 @@ def _check_independent(target: Floats, banks: list[str]) -> None:
 
 def _sample(returns: Floats, banks: list[str]) -> kernels.Sample:
     """The target S is the covariance of the returns; with gaps, its EM estimate, which is always a valid one."""
-    present, patterns = np.unique(~np.isnan(returns), axis=0, return_inverse=True)
+    packed = np.ascontiguousarray(np.packbits(~np.isnan(returns), axis=1))
+    _, firsts, patterns = np.unique(packed.view(f"S{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+    present = ~np.isnan(returns[firsts])
     rows = [np.flatnonzero(patterns == pattern) for pattern in range(len(present))]
     centred, counts = np.nan_to_num(returns - np.nanmean(returns, axis=0)), np.bincount(patterns)
     products = np.array([centred[each].T @ centred[each] for each in rows])

@@ -126,7 +126,7 @@ def count_given_failures(
 
     The other banks' losses depend on that failure through the systemic factor alone, so one path serves many banks:
     each in turn is made to fail, and the path is weighted by how likely that was. Where even the loss of all its
-    loans would leave the total below the bins, the bank's own loss may not be drawn, and is missing from that slot's sum.
+    loans would leave the total below the bins, the bank's own loss may be missing from that slot's sum.
 
     starts: the first path in each cell of the factor's range, and the end.
     uses[bank, cell]: the share of the cell's paths that the bank uses, at even steps from its place in `lots`.

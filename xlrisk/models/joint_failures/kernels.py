@@ -86,7 +86,7 @@ def _line_up(
 
 @inner
 def _next_to_fail(work: Floats, last: Lanes) -> tuple[Lanes, Lanes]:
-    """Strikes off the `last` bank, and gives the one with the highest trigger, and that trigger: −inf if none is left."""
+    """Strikes off the `last` bank, and gives the next with its trigger, which is −inf if no bank is left."""
     found, highest = repeated(0.0), repeated(-math.inf)
     for bank in range(work.shape[1]):
         trigger = where(last == bank, -math.inf, load(work, (_WAITING, bank)))
