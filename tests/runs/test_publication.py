@@ -19,6 +19,7 @@ from xlrisk.report.disclosure import admitted
 from xlrisk.report.formats import Format
 from xlrisk.report.names import Names
 from xlrisk.report.public import Figure, Own, Public, PublicText, Sum, private
+from xlrisk.report.rewording import reworded
 from xlrisk.report.secrets import NO_NAME, Secrets
 from xlrisk.report.word import to_docx
 from xlrisk.report.xlsx import to_xlsx
@@ -133,6 +134,24 @@ def test_cells_and_charts_hold_no_more_digits_than_they_show(assessment, write):
     cached = {round(float(each), 9) for each in re.findall(rb"<c:v>(-?\d+\.\d+(?:e-\d+)?)</c:v>", charts)}
     assert len(cached) > 50
     assert {each for each in cached if each % 1} <= held
+
+
+def test_no_tier_1_ratio_stands_in_for_a_withheld_car(assessment):
+    """Both fall by the same loss."""
+    table = next(sheet for sheet in assessment[1].report.sheets if sheet.name == "Capital").blocks[0]
+    cars = [at for at, column in enumerate(table.columns) if column.header == "CAR"]
+    pairs = [row.values[at : at + 2] for row in table.rows if row.kind == "plain" for at in cars]
+    assert {tier1 for car, tier1 in pairs if car == WITHHELD} == {WITHHELD}
+
+
+def test_the_reports_own_wording_would_outlast_banks_with_everyday_names(assessment):
+    """credit_growth is a column of the input, and the audit sheet's last columns quote the assumptions."""
+    report, secrets, lost = assessment[1].report, Secrets(["Capital", "Credit", "Standard", "First"]), set()
+    results = replace(report, sheets=report.sheets[2:-1])
+    reworded(
+        results, lambda text: (NO_NAME not in text and NO_NAME in secrets.cleaned(text) and lost.add(text)) or text
+    )
+    assert [text for text in lost if "credit_growth" not in text] == []
 
 
 def published(tmp_path, groups, capital=None, names=None, **more):

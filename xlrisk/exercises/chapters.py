@@ -31,7 +31,7 @@ def _front(report: Report, outline: Outline) -> Front:
 
 def chapter(title: str, report: Report, outline: Outline, inputs: Sequence[str] = ()) -> Chapter:
     """`inputs` are the usual names of the tables that the exercise was given."""
-    given = [PublicText(Own("Input tables: {}.", listing(inputs, len(inputs))))] if inputs else []
+    given = [PublicText(Own("Input tables: {}.", Own(listing(inputs, len(inputs)))))] if inputs else []
     sheets = [sheet.name for sheet in report.sheets if not _is_about_the_run(sheet)]
     matrix = replace(report.matrix, data=[*report.matrix.data, *given])
     return Chapter(title, sheets, matrix, front=_front(report, outline), outline=outline)

@@ -86,7 +86,7 @@ def _has_exhibits(blocks: Sequence[Block]) -> bool:
 
 def plain_title(sheet: Sheet) -> str:
     title = sheet.title.removeprefix(_ANNEX)
-    return title if title == sheet.title else title[:1].upper() + title[1:]
+    return sheet.title if title == sheet.title else title[:1].upper() + title[1:]
 
 
 def unit_of(sheet: Sheet) -> str:

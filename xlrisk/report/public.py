@@ -117,7 +117,7 @@ class Own(_Typed):
 
 
 class Advice(Own):
-    """Fixed words on how to use the workbook, which a technical note leaves out."""
+    """Fixed words on how to use the workbook, which a technical note and a publication leave out."""
 
     def __new__(cls, wording: str) -> Self:
         return super().__new__(cls, wording)
@@ -159,6 +159,8 @@ def figures_in(text: str) -> Iterator[Figure]:
 
 def public_wording(text: str, is_safe: Callable[[Figure], bool]) -> str:
     """Its parts keep their types."""
+    if isinstance(text, Advice):
+        return ""
     if isinstance(text, PublicText):
         return public_wording(text.instead if all(map(is_safe, text.on)) else text.otherwise, is_safe)
     if isinstance(text, Own) and text.parts:

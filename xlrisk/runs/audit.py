@@ -88,6 +88,7 @@ def _input_rows(read: Mapping[str, Grid], publication: bool) -> Iterator[Row]:
     usual |= {word_key(ASSESSMENT.previous), word_key(ASSESSMENT.settings.name)}
     for number, name in enumerate(sorted(read, key=word_key), start=1):
         label = f"Input {number}" if publication and word_key(name) not in usual else name
+        label = Own(label) if word_key(name) in usual else label
         yield Row([label, fingerprint(read[name]), counted(len(read[name].filled), "filled row")])
 
 

@@ -83,7 +83,9 @@ def pooled_ratio(results: BankResults, position: Position, name: str = "car", me
     behind = (
         Sum(position.names, *pair, members, _stage(results, position)) for pair in zip(terms, things, strict=True)
     )
-    return Figure(ratio(*(sums(term, [chosen]) for term in terms))[0], *behind)
+    # A loss leaves every tier alike, so one tier's ratio gives total capital too.
+    total = Sum(position.names, position.capital, "capital", members, _stage(results, position))
+    return Figure(ratio(*(sums(term, [chosen]) for term in terms))[0], *behind, total)
 
 
 def capital_needed(results: BankResults, position: Position) -> list[Figure]:

@@ -88,6 +88,6 @@ def add(writing: Writing) -> None:
         groups,
         bank_table(columns, "By bank", notes),
         table_of(risk.sizes.replace({"currency": {"": "All"}}), _SIZES, "Shocks in basis points"),
-        Chart("The system's gain under each shock", "Gain, over Tier 1 capital", "bar", groups, [1]),
+        Chart("The system's gain under each shock", Own("Gain, over Tier 1 capital"), "bar", groups, [1]),
     ]
     writing.add_sheet("Interest rate risk", "Interest rate risk in the banking book", blocks)
