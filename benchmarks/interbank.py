@@ -46,12 +46,13 @@ def _report(folder: Path, count: int, fragile: bool) -> Cost:
 def main() -> None:
     missed = []
     with tempfile.TemporaryDirectory() as name:
+        start = cost(Path(name, "said.txt"), "-c", "import xlrisk.cli, xlrisk.runs.outputs").processor
         for fragile in (False, True):
             few, many = (_report(Path(name), count, fragile) for count in (400, 2000))
-            times = many.processor / few.processor
+            times, net = many.processor / few.processor, (many.processor - start) / (few.processor - start)
             print(
-                f"2,000 banks take {times:.1f} times the CPU time of 400 ({many.clock / few.clock:.1f} by the clock); "
-                f"must be under {MOST_TIMES}, aim for {AIM}"
+                f"2,000 banks take {times:.1f} times the CPU time of 400 ({many.clock / few.clock:.1f} by the clock, "
+                f"{net:.1f} without start-up); must be under {MOST_TIMES}, aim for {AIM}"
             )
             missed += ["time"] * (not times < MOST_TIMES)
         missed += [f"{MOST_MB} MB"] * (not _report(Path(name), 5000, True).megabytes < MOST_MB)

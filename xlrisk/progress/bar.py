@@ -4,6 +4,7 @@ It is drawn with ASCII and the carriage return alone, since older Windows consol
 """
 
 import os
+import stat
 import sys
 import threading
 import time
@@ -73,3 +74,10 @@ def progress_bar() -> Iterator[None]:
     finally:
         ended.set()
         drawer.join()
+
+
+def prints_to_file() -> bool:
+    """Then the bar may stay while a result is printed. What goes into a pipe may yet reach the terminal."""
+    with suppress(OSError, ValueError):
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return False
