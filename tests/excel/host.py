@@ -150,7 +150,12 @@ class Excel:
         return "".join(dialog[1] for dialog in self.dialogs[shown:])
 
     def run_stress_test(self):
-        return self.press("Run" if self.prefix == "Xlr" else "StressTest")
+        """A template's button Run does the full assessment, which takes longer to paint."""
+        if self.prefix != "Xlr":
+            return self.press("StressTest")
+        shown = len(self.dialogs)
+        self.vba('XlrTell XlrRunExercise("stress-test")')
+        return "".join(dialog[1] for dialog in self.dialogs[shown:])
 
     def sheet(self, name):
         return SheetView(self.book.vba_get("Worksheets", [name]))

@@ -10,7 +10,8 @@ from tests.excel.conftest import one_of_each, with_the_server
 from tests.excel.host import Excel
 from tests.excel.test_runs import MANUAL, names, settings
 from tests.support import ROOT, exactly
-from xlrisk.catalogue import ASSESSMENT, EXERCISES, TEMPLATES
+from xlrisk.catalogue import EXERCISES, TEMPLATES
+from xlrisk.excel.plan import plan_of
 from xlrisk.report.content import Column, Report, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.runs import data_check
@@ -56,7 +57,7 @@ def test_no_sheet_needs_a_name_that_excel_refuses():
     with pytest.raises(VBARuntimeError, match="reserved"):
         Excel(template=True, add_in=False).vba('Worksheets.Add.Name = "History"')
     usual = {names[0] for each in EXERCISES.values() for names in each.sheets.values()}
-    usual |= {sheet.name for each in TEMPLATES.values() for sheet in each.sheets} | {ASSESSMENT.settings.name}
+    usual |= {sheet.name for name in TEMPLATES for part in plan_of(name).parts for sheet in part.sheets}
     assert [name for name in usual if re.search(r"(?i)^history$|[\[\]:*?/\\]|.{32}", name)] == []
     assert EXERCISES["stress-test"].find_sheets(["History"]) == {"history": "History"}
 

@@ -3,15 +3,17 @@
 import pytest
 
 from xlrisk.errors import InputError
-from xlrisk.exercises.assumptions import Titled, assume
+from xlrisk.exercises.assumptions import Group, Titled, assume
 from xlrisk.tables.cells import Grid
 from xlrisk.tables.values import SHARE, Flag, Number
 
+OWN = Group("Mine")
+
 
 class Settings(Titled):
-    share: float = assume("A share.", SHARE, 0.1)
-    days: int | None = assume("Days.", Number(whole=True))
-    netted: bool = assume("Netted.", Flag(), True)
+    share: float = assume(OWN("Share lost"), "A share.", SHARE, 0.1)
+    days: int | None = assume(OWN("Days"), "Days.", Number(whole=True))
+    netted: bool = assume(OWN.expert("Netting"), "Netted.", Flag(), True)
 
 
 def test_the_sheet_that_it_writes_is_the_one_that_it_reads():
@@ -27,6 +29,14 @@ def test_the_sheet_that_it_writes_is_the_one_that_it_reads():
     assert (given.share, given.days, given.netted, type(given.days)) == (0.1, 3, False, int)
     assert (given.place("days"), given.place("share")) == ("Mine!B4", "")
     assert [row.values[:3] for row in given.report_rows()[1:3]] == [["share", 0.1, "default"], ["days", 3, "input"]]
+
+
+def test_a_label_or_the_short_name_beside_it_serves_and_a_heading_is_passed_over():
+    header, heading = ["assumption", "value", "short name"], ["Mine", None, None]
+    given = Settings.read(Grid([header, heading, ["Share lost", 0.3, None], ["Días", 4.0, "days"]], "Mine"))
+    assert (given.share, given.days) == (0.3, 4)
+    with pytest.raises(InputError, match=r"Mine!A3.*not an assumption"):
+        Settings.read(Grid([header, heading, ["Share gone", 0.3, None]], "Mine"))
 
 
 def test_a_blank_is_not_the_default():
@@ -45,4 +55,4 @@ def test_an_annotation_must_fit_its_kind(annotation, default):
     with pytest.raises(TypeError, match="its annotation does not allow"):
 
         class Wrong(Titled):
-            share: annotation = assume("A share.", SHARE, default)
+            share: annotation = assume(OWN("Share"), "A share.", SHARE, default)

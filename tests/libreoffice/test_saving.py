@@ -7,7 +7,7 @@ import pytest
 
 from tests.libreoffice.office import uno_python
 from tests.support import TEMPLATE
-from xlrisk.catalogue import EXERCISES, TEMPLATES
+from xlrisk.catalogue import TEMPLATES
 from xlrisk.excel import commands
 
 pytestmark = [
@@ -35,7 +35,7 @@ def test_the_buttons_survive_each_saving_and_work(shared_office, tmp_path):
     office = shared_office
     open_template(office, "frailty", tmp_path)
     buttons = office.buttons("Start")
-    assert list(buttons) == [command.label for command in commands.on_start_sheet(EXERCISES["frailty"])]
+    assert list(buttons) == [command.label for command in commands.on_start_sheet("frailty")]
     for name in ("once.xlsm", "twice.xlsm", "thrice.ods"):
         save_and_reopen(office, tmp_path / name)
         assert office.buttons("Start") == buttons

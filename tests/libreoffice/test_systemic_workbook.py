@@ -48,7 +48,7 @@ def test_run_equals_xlrisk_run_with_date_cells_and_a_cleared_sheet(office, tmp_p
         office.clear(name, "A5:Z1100")
         office.paste(name, "A5", [[to_serial(date.fromisoformat(day)), *rest] for day, *rest in tables[name][rows]])
     office.clear("Physical PD", "A1:Z1100")
-    row = [cells[0] for cells in office.used("Market assumptions")].index("paths")
+    row = [cells[3] for cells in office.used("Market assumptions")].index("paths")
     office.paste("Market assumptions", f"B{row + 1}", [[200]])
     before = office.sheets()
     assert office.macro("XlrExercise.XlrRunExercise", "systemic-risk") == ""

@@ -43,7 +43,7 @@ def snapshot(office):
 
 
 def assume(office, name, value):
-    row = [cells[0] for cells in office.used("Assumptions")].index(name)
+    row = next(at for at, cells in enumerate(office.used("Assumptions")) if name in cells)
     office.paste("Assumptions", f"B{row + 1}", [[value]])
 
 

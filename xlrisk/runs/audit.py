@@ -18,9 +18,8 @@ from xlrisk.report.rounding import rounded_sheet
 from xlrisk.report.secrets import Secrets
 from xlrisk.runs import data_read
 from xlrisk.runs.arrangement import arranged
-from xlrisk.runs.everything import run_all
+from xlrisk.runs.everything import run_all, run_one
 from xlrisk.runs.front import with_front
-from xlrisk.runs.own_data import without_example
 from xlrisk.runs.publication import public_version, secrets_of
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, tidy, word_key
 from xlrisk.tables.dates import to_serial
@@ -153,9 +152,10 @@ def audited(name: str, sheets: Sheets, options: Options = USUAL) -> Audited:
         return read[label]
 
     mapped = with_mapping({sheet: partial(noting, sheet) for sheet in sheets})
-    exercises = list(EXERCISES.values()) if name == ASSESSMENT.name else [EXERCISES[name]]
-    with data_read.watching(without_example(mapped, exercises)) as watch:
-        full = (run_all if name == ASSESSMENT.name else EXERCISES[name].run)(watch.sheets, options.leave_out_bad_banks)
+    with data_read.watching(mapped) as watch:
+        full = (run_all if name == ASSESSMENT.name else partial(run_one, name))(
+            watch.sheets, options.leave_out_bad_banks
+        )
     if options.publication:
         shown = public_version(full)
     else:

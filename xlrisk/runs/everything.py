@@ -8,12 +8,18 @@ from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.spec import Exercise
 from xlrisk.report.content import Report
 from xlrisk.report.outline import Front
+from xlrisk.runs.own_data import without_example
 from xlrisk.tables.files import Sheets
+
+
+def run_one(name: str, sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
+    return EXERCISES[name].run(without_example(sheets, [EXERCISES[name]]), leave_out_bad_banks)
 
 
 def run_all(sheets: Sheets, leave_out_bad_banks: bool = False) -> Report:
     """The sheets of every exercise that has data, then those across methods. The other exercises are listed as not run,
     and if that is all of them, what they lack is the error. Any mapping must have been applied to `sheets`."""
+    sheets = without_example(sheets, list(EXERCISES.values()))
     compare = ASSESSMENT.prepare(sheets)
     reports: list[Report] = []
     lacking: list[tuple[Exercise, str]] = []

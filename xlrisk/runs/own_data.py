@@ -10,6 +10,7 @@ from xlrisk.errors import InputError, collect_warnings, listing
 from xlrisk.exercises.leftovers import Cleaned, example_figures, own_banks, plain
 from xlrisk.exercises.spec import Exercise, holds_nothing
 from xlrisk.exercises.template import InputSheet, SettingsSheet
+from xlrisk.tables import ledger
 from xlrisk.tables.cells import Cell, Grid, Position, Rows, word_key
 from xlrisk.tables.files import Sheets
 
@@ -42,7 +43,7 @@ def _fictional_names() -> set[Cell]:
 
 def _has_real_banks(grids: Mapping[str, Grid], exercises: Sequence[Exercise]) -> bool:
     """A list that cannot be read tells nothing; the run will say what is wrong with it."""
-    with collect_warnings():
+    with collect_warnings(), ledger.keeping():  # this reading is none of the run's
         for exercise in exercises:
             for table, read in exercise.bank_lists.items():
                 grid = grids.get(exercise.reads[table][0])

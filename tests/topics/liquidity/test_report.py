@@ -85,7 +85,7 @@ def test_what_is_left_of_the_example_is_not_run_beside_real_banks():
     assert not [text for text in texts(report) if "Alder" in text]
     left = [line.partition(":")[0] for line in report.not_run if "fictional" in line]
     assert {"Stable funding", "Cash-flow test", "Fire sales", "Interest rate risk", "Credit gap"} <= set(left)
-    assert "example's unit and gdp" in " ".join(report.warnings)
+    assert 'example\'s "Unit of amounts" and "GDP", which were left out' in " ".join(report.warnings)
     assert "of GDP" not in " ".join(report.headline)
 
 

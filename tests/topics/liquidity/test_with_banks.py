@@ -7,6 +7,7 @@ from tests.topics.liquidity.test_report import EXAMPLE, texts
 from xlrisk.errors import InputError, MissingDataError
 from xlrisk.report.names import Names
 from xlrisk.runs.data_check import check
+from xlrisk.runs.everything import run_one
 from xlrisk.runs.publication import WITHHELD, public_version
 from xlrisk.tables.files import as_sheets
 from xlrisk.topics.liquidity import LIQUIDITY
@@ -59,7 +60,7 @@ def test_liquidity_takes_capital_hurdles_and_gdp_from_the_stress_tests_sheets():
 
 @pytest.mark.parametrize("own", [{}, EXAMPLE], ids=["no sheet of its own", "the example's"])
 def test_the_indicators_of_banks_with_a_countrys_own_classes(own):
-    report = SOUNDNESS.run(sheets(own, Banks=BANKS, Rates=RATES, Soundness_assumptions="assumption,value"))
+    report = run_one("soundness", sheets(own, Banks=BANKS, Rates=RATES, Soundness_assumptions="assumption,value"))
     assert "NPLs are 5.0% of gross loans" in report.headline[0]
     assert not [text for text in texts(report) if "Alder" in text]
 
@@ -71,7 +72,7 @@ def test_its_own_sheet_comes_before_banks():
 
 def test_the_examples_liquidity_is_not_run_beside_real_banks():
     with pytest.raises(MissingDataError, match="LCR positions still holds the fictional example's"):
-        LIQUIDITY.run(sheets(EXAMPLE, Banks=BANKS))
+        run_one("liquidity", sheets(EXAMPLE, Banks=BANKS))
 
 
 @pytest.mark.parametrize(

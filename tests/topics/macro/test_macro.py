@@ -278,7 +278,7 @@ def test_the_examples_figures_never_reach_real_banks_results(sheet, rows, column
     lines = run_all({name: partial(Grid, cells, name) for name, cells in tables.items()}).not_run
     reasons = {test: reason for test, _, reason in (line.partition(": ") for line in lines) if test in TESTS}
     assert tuple(reasons) == stopped
-    assert all("still has the fictional example's figures" in reason for reason in reasons.values())
+    assert all("still holds the fictional example's figures" in reason for reason in reasons.values())
 
 
 def test_costress_on_ecuador_against_statsmodels(shared):

@@ -29,6 +29,8 @@ TABLES = example.tables() | {
 }
 TABLES["CDS"] = TABLES["CDS"][:1] + [row for row in TABLES["CDS"][1:] if "2024-06" < row[0] < "2024-12"]
 
+BLANKS = {sheet.name: sheet.blank([]) for sheet in TEMPLATE.inputs if sheet.name in ("Bank traits", "Bank failures")}
+
 
 def history(function, *sheets, show):
     given = {name.lower().replace(" ", "_").replace("-", "_"): TABLES[name] for name in sheets}
@@ -159,12 +161,12 @@ def test_the_template_has_every_optional_sheet_and_its_blank_ones_count_as_absen
     names = {sheet.name for sheet in TEMPLATE.sheets}
     assert {each[0] for each in SHEETS.values()} - names == {"Returns", "Liabilities"}  # these stand for others
     quick = {name: TABLES[name] for name in ("Market caps", "Book assets", "Book equity", "Market assumptions")}
-    plain, blank = (SYSTEMIC_RISK.run(as_sheets(quick | more)) for more in ({}, example.blanks()))
+    plain, blank = (SYSTEMIC_RISK.run(as_sheets(quick | more)) for more in ({}, BLANKS))
     assert (blank.headline, blank.warnings, blank.not_run) == (plain.headline, plain.warnings, plain.not_run)
 
 
 def test_a_column_of_traits_that_is_left_blank_is_no_trait():
-    rows = [*example.blanks()["Bank traits"], ["Eastmere", "2025-12-31", None, 0.01]]
+    rows = [*BLANKS["Bank traits"], ["Eastmere", "2025-12-31", None, 0.01]]
     assert list(read_traits(Grid(rows, "Bank traits"), example.NAMES)) == ["roa"]
 
 

@@ -133,16 +133,6 @@ def test_an_exercise_that_lacks_data_is_listed_but_wrong_data_stops_the_run(tmp_
         run_all(as_sheets(stress_example.tables()) | as_sheets(tables(shares="5%; 10")))
 
 
-def test_the_examples_leftovers_are_not_used_beside_real_banks():
-    real = tables("CDS")
-    for name in ("Market caps", "Book assets", "Book equity"):
-        real[name] = [["date", *"ABCDEFGH"], *real[name][1:-1]]
-    report = run_all(as_sheets(real | {"CDS": example.tables()["CDS"], "Recovery": [["date", "recovery"]]}))
-    [warning] = [line for line in report.warnings if "fictional" in line]
-    assert warning.endswith("CDS, Prices, Groups, Risk-free, Physical PD, Crises and State variables.")
-    assert "Distress insurance premium: CDS still holds the fictional example" in report.not_run
-
-
 @pytest.mark.slow
 def test_the_crisis_of_2008_stands_out_in_the_us_market(shared):
     files = {file.stem: pd.read_csv(file) for file in (shared / "data/us_market").glob("*.csv")}

@@ -7,8 +7,9 @@ import pytest
 
 from tests.market_support import result, write_folder
 from tests.support import report_cells, xlrisk
-from xlrisk.errors import InputError, MissingDataError
+from xlrisk.errors import MissingDataError
 from xlrisk.report.content import Table
+from xlrisk.runs.everything import run_one
 from xlrisk.tables.files import as_sheets
 from xlrisk.topics.frailty import FRAILTY
 from xlrisk.topics.frailty import example as frailty_example
@@ -84,10 +85,9 @@ def test_without_loans_the_fit_is_still_reported_on_the_same_sheets(frailty):
 
 def test_rows_or_columns_left_of_the_loss_example_are_refused():
     example, own = LOSSES["Loss history"], as_ones_own(LOSSES["Loss history"])
-    with pytest.raises(InputError, match="still has the fictional example's Larkspur Digital"):
-        FRAILTY.run(as_sheets({"Loss history": own + example[-7:]}))
-    with pytest.raises(InputError, match="Loss history!G2: these are still the fictional example's"):
-        FRAILTY.run(as_sheets({"Loss history": [[*new[:-1], old[-1]] for new, old in zip(own, example, strict=True)]}))
+    for rows in (own + example[-7:], [[*new[:-1], old[-1]] for new, old in zip(own, example, strict=True)]):
+        with pytest.raises(MissingDataError, match=r"Loss history(!\w+)? still holds the fictional example's"):
+            run_one("frailty", as_sheets({"Loss history": rows}))
 
 
 def test_the_cascade_report_repeats_the_functions(cascades):
@@ -128,8 +128,8 @@ def test_without_loadings_they_are_estimated_from_the_histories():
 
 def test_the_examples_factors_never_move_real_banks(cascades):
     own = NETWORK | {name: as_ones_own(NETWORK[name]) for name in ("Network banks", "Network claims")}
-    report = CASCADES.run(as_sheets(own))
-    assert report.not_run == ["Simulated cascades: Factors!A2 still holds the fictional example's figures"]
+    report = run_one("cascades", as_sheets(own))
+    assert report.not_run == ["Simulated cascades: Factors still holds the fictional example's figures"]
     assert names(report) == names(cascades)
     assert "Own Quarrendon" in tables_on(report, "Clearing")[0]
     with pytest.raises(MissingDataError, match="Network claims is about other banks"):

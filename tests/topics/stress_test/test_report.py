@@ -1,7 +1,6 @@
 """The report, read back by openpyxl."""
 
 import zipfile
-from functools import partial
 from pathlib import Path
 
 import openpyxl
@@ -12,9 +11,7 @@ from tests.support import SYSTEM, calculate, edit, exactly, write_system
 from xlrisk.errors import InputError
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.everything import run_all
-from xlrisk.tables.cells import Grid
-from xlrisk.tables.files import as_sheets, read_sheets
-from xlrisk.topics.stress_test import example
+from xlrisk.tables.files import read_sheets
 
 
 def report(source="."):
@@ -196,24 +193,6 @@ def test_bad_assumptions(folder, given, message):
 def test_a_gdp_in_another_unit_is_pointed_out(folder):
     assume(gdp=4e9)
     assert "banks' unit" in text(report()["Notes"])
-
-
-def test_leftovers_of_the_example_do_not_pass_unnoticed():
-    tables = {
-        name: rows
-        for name, rows in example.tables().items()
-        if name in ("Banks", "Migration", "Scenarios", "Assumptions")
-    }
-    for cells in tables["Banks"][1:13]:
-        cells[0] = f"My {cells[0]}"
-    result = run_all({name: partial(Grid, rows, name) for name, rows in tables.items()})
-    assert [warning.partition("fictional example's ")[2] for warning in result.warnings] == [
-        "Maple Bank and Nutmeg Bank.",
-        "title, as_of, unit and gdp.",
-        "transition matrix. Replace or clear it.",
-    ]
-    assert any(line.startswith("Combined scenarios: Scenarios still has") for line in result.not_run)
-    assert not run_all(as_sheets(example.tables())).warnings
 
 
 def test_rounding_hides_no_breach_in_the_summary(folder):

@@ -16,7 +16,7 @@ End Function
 Private Function SheetStates() As Variant
     On Error GoTo NoStart
     XlrCalculate
-    SheetStates = XlrAsTable(XlrValues(XlrUsersBook().Worksheets("Start").Range(XLR_STATES)))
+    SheetStates = XlrUsersBook().Worksheets("Start").Range(XLR_STATES).Value
     Exit Function
 NoStart:
     SheetStates = XlrAsTable(Array("", ""))
@@ -63,7 +63,7 @@ End Sub
 ' parts: the sheet's name, the assumption's, the example's value and the usual one. Any other value is the user's.
 Private Sub ResetValue(ByVal sheet As Worksheet, ByRef parts As Variant)
     Dim table As Variant, r As Long, c As Long, cell As Range, usual As Variant
-    table = XlrValues(sheet.Range("A1:D300"))
+    table = sheet.Range("A1:D300").Value
     c = LBound(table, 2)
     usual = XlrDecodeCell(parts(3))
     For r = LBound(table, 1) To UBound(table, 1)
