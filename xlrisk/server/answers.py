@@ -12,6 +12,7 @@ from importlib import metadata
 
 from xlrisk.catalogue import ASSESSMENT, CATALOGUE, EXERCISES
 from xlrisk.errors import InputError, collect_warnings
+from xlrisk.exercises.reuse import Built, reusing
 from xlrisk.exercises.spec import Exercise
 from xlrisk.functions.in_sheet import shown_in_sheet
 from xlrisk.functions.spec import Function
@@ -98,7 +99,7 @@ class Answers:
     """`handlers` has the routes; a bridge may add its own."""
 
     def __init__(self) -> None:
-        self.runs = Runs()
+        self.runs, self._kept = Runs(), dict[str, Built]()
         self.handlers: dict[str, Handler] = {
             "/status": lambda _: [[__version__]],
             "/versions": lambda _: [[name, version] for name, version in _versions().items()],
@@ -125,10 +126,14 @@ class Answers:
             self._add_exercise(name, list(EXERCISES.values()), partial(errands.run, name))
 
     def _add_exercise(self, name: str, reading: Sequence[Exercise], run: Callable[..., Report]) -> None:
+        def report(blocks: Blocks) -> Report:
+            with reusing({} if name == errands.VERIFY else self._kept):  # to verify is to calculate again
+                return run(_sheets(blocks))
+
         self.handlers |= {
             f"/exercises/{name}/sheets": partial(_wanted, reading),
-            f"/exercises/{name}/start": lambda blocks: [[self.runs.start(partial(run, _sheets(blocks)))]],
-            f"/exercises/{name}/run": lambda blocks: _steps_at_once(run(_sheets(blocks))),
+            f"/exercises/{name}/start": lambda blocks: [[self.runs.start(partial(report, blocks))]],
+            f"/exercises/{name}/run": lambda blocks: _steps_at_once(report(blocks)),
         }
 
     def _report(self, blocks: Blocks) -> Report:
