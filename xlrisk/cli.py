@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that `xlrisk --help` is quick."""
 
 import csv
+import gc
 import io
 import sys
 from itertools import islice
@@ -349,6 +350,7 @@ def build() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # by default, a thirtieth of a run goes on searching the libraries' objects for garbage
     write_any_letters()
     try:
         app(prog_name="xlrisk", windows_expand_args=False)  # or data[1] would be a pattern, and find data1

@@ -58,7 +58,14 @@ class Files(VBAObject):
 # The type that each member gives, from Excel's documentation
 _PARTS = {
     "ChartObject": {"chart": "Chart"},
-    "Chart": {"charttitle": "ChartTitle", "legend": "Legend", "axes": "Axis", "chartgroups": "ChartGroup"},
+    "Chart": {
+        "charttitle": "ChartTitle",
+        "legend": "Legend",
+        "axes": "Axis",
+        "chartgroups": "ChartGroup",
+        "chartarea": "ChartArea",
+    },
+    "ChartArea": {"font": "Font", "border": "Border"},
     "Legend": {"legendentries": "LegendEntry"},
     "ChartTitle": {"font": "Font"},
     "Axis": {"axistitle": "AxisTitle", "ticklabels": "TickLabels", "majorgridlines": "Gridlines", "border": "Border"},
@@ -74,6 +81,7 @@ _UNLISTED = {
     "LineFormat": ("ForeColor", "Visible", "Weight"),
     "ColorFormat": ("RGB",),
     "ChartTitle": ("Font",),
+    "ChartArea": ("Font", "Border"),
 }
 _METHODS = {"add", "axes", "chartgroups", "delete", "item", "legendentries", "newseries", "seriescollection", "solid"}
 

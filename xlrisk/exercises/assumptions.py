@@ -1,12 +1,12 @@
 """An exercise's assumptions, declared once: as typed values, as their input sheet and as a table of the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from types import NoneType
 from typing import Any, ClassVar, Self, dataclass_transform, get_args
 
-from xlrisk.errors import listing
+from xlrisk.errors import InputError, collect_warnings, listing
 from xlrisk.functions.spec import Argument
 from xlrisk.report.content import Column, Row
 from xlrisk.report.formats import Format
@@ -145,12 +145,30 @@ class Assumptions(_Declared):
         return found
 
     @classmethod
+    def _shared_in(cls, grid: Grid | None, wanted: Iterable[str]) -> dict[str, tuple[Any, str]]:
+        there = {text: name for name in wanted for text in (cls.shared[name], cls.labels[name].text)}
+        return cls._listed(grid, Choice("", (), there), ignore_others=True)
+
+    @classmethod
+    def shared_part(cls, grid: Grid) -> Grid:
+        """The sheet Assumptions with these alone, so that a change to any other leaves their exercise's input the same.
+
+        It is the whole sheet if they have an error or a doubt, or would not read the same.
+        """
+        with suppress(InputError), collect_warnings() as doubts:
+            found = cls._shared_in(grid, cls.shared)
+            rows: Rows = [[cls.shared[name], _in_words(value)] for name, (value, _) in found.items()]
+            places = [grid.source, *(place for _, place in found.values())]
+            part = grid.derived([["assumption", "value"], *rows], lambda row, _: places[row])
+            if cls._shared_in(part, cls.shared) == found and not doubts:
+                return part
+        return grid
+
+    @classmethod
     def read(cls, grid: Grid | None, shared: Grid | None = None) -> Self:
         """From their sheet. One that it leaves out comes from the `shared` sheet, or else takes its default."""
         found = cls._listed(grid, cls.choice())
-        wanted = [name for name in cls.shared if name not in found]
-        there = {text: name for name in wanted for text in (cls.shared[name], cls.labels[name].text)}
-        found |= cls._listed(shared, Choice("", (), there), ignore_others=True)
+        found |= cls._shared_in(shared, [name for name in cls.shared if name not in found])
         places = {name: place for name, (_, place) in found.items() if place}
         return cls(**{name: value for name, (value, _) in found.items()}, _places=places)
 

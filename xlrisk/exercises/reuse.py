@@ -23,7 +23,7 @@ Given = TypeVar("Given")
 class Built:
     """With all that the building left behind: its warnings, and the tables that it opened."""
 
-    key: bytes
+    key: tuple[object, bytes]
     report: Report
     warnings: tuple[str, ...]
     opened: tuple[object, ...]
@@ -64,7 +64,7 @@ def built(name: str, build: Callable[[Given], Report], inputs: Given, warnings: 
     """As `build(inputs)`. `warnings` is the list that collects them."""
     if (kept := _kept.get()) is None:
         return build(inputs)
-    key, last = _fingerprint((inputs, warnings)), kept.get(name)
+    key, last = (build, _fingerprint((inputs, warnings))), kept.get(name)
     opened: list[object] = []
     try:
         if last is None or last.key != key:

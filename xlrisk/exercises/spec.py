@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing, nearest, warn
+from xlrisk.exercises.assumptions import SHARED
 from xlrisk.exercises.chapters import chapter
 from xlrisk.exercises.findings import Readings, examine
 from xlrisk.exercises.leftovers import ADVICE, Cleaned
-from xlrisk.exercises.template import Part, Template
+from xlrisk.exercises.reuse import built
+from xlrisk.exercises.template import Part, SettingsSheet, Template
 from xlrisk.report.content import Report
 from xlrisk.report.outline import Outline
 from xlrisk.tables.cells import Cell, Grid, Rows, word_key
@@ -74,6 +76,7 @@ class Inputs:
 class Exercise:
     """`sheets` gives each table the names that its sheet may have, the usual one first.
 
+    build: its report must follow from the `Inputs` alone, since the server reuses it for equal ones.
     needs: the tables without one of which nothing can run. `build` raises `MissingDataError` if still nothing can.
     readings: all that `build` reads of its input, without the calculating.
     bank_lists: a reader for each table that says which banks there are, whose names a publication must not hold.
@@ -155,6 +158,9 @@ class Exercise:
             raise MissingDataError(next(empty[table] for table in self.needs if table in empty))
         _warn_of_leftovers(grid for table, grid in grids.items() if table in self.sheets)
         tables = {table: grid for table, grid in grids.items() if table not in empty}
+        settings = [sheet for part in self.own_parts for sheet in part.sheets if isinstance(sheet, SettingsSheet)]
+        if SHARED in tables and len(settings) == 1:
+            tables[SHARED] = settings[0].assumptions.shared_part(tables[SHARED])
         return Inputs(self.title, tables, lacking | empty, warnings)
 
     def readings_of(self, sheets: Sheets, leave_out_bad_banks: bool = False) -> Readings:
@@ -166,7 +172,7 @@ class Exercise:
         with collect_warnings() as warnings:
             inputs = replace(self._inputs(sheets, warnings), leave_out_bad_banks=leave_out_bad_banks)
             try:
-                report = self.build(inputs)
+                report = built(self.name, self.build, inputs, warnings)
             except MissingDataError:
                 raise
             except InputError as error:

@@ -38,6 +38,8 @@ def _steps_of(page: Page) -> Iterator[Step]:
             is_dated = placed.chart.table.columns[0].format is Format.DATE
             yield ["shade", number, flags, vba_color(styles.CRISIS), placed.chart.shading.caption, is_dated]
     yield from (_plot_step(placed, placed.plot) for placed in page.plots if placed.plot)
+    if page.charts or page.plots:
+        yield ["letter", styles.FONT, *map(vba_color, (styles.GREY, styles.NAVY, styles.RULE))]
 
 
 def finishing_steps(pages: Sequence[Page], gone: Sequence[str], others: Sequence[str]) -> list[Step]:

@@ -158,9 +158,19 @@ Public Sub XlrMerge(ByVal places As String)
 End Sub
 
 #If False Then
+Private Sub PutInFooter(side, ByVal words As String, ByVal fieldName As String)
+    side.insertString side.getEnd(), words, False
+    side.insertTextContent side.getEnd(), ThisComponent.createInstance("com.sun.star.text.TextField." & fieldName), False
+    Dim whole
+    whole = side.createTextCursor()
+    whole.gotoStart False
+    whole.gotoEnd True
+    whole.CharHeight = 8
+End Sub
+
 ' Each change to a style that is in use counts the pages again. So sheets that print alike share one, made beforehand.
 Private Function PageStyleFor(ByRef spec As Variant) As String
-    Dim known, made, styleName As String
+    Dim known, made, footer, styleName As String
     styleName = "xlrisk " & IIf(spec(1), "landscape ", "portrait ") & spec(2) & " by " & CInt(spec(8))
     PageStyleFor = styleName
     known = ThisComponent.StyleFamilies.getByName("PageStyles")
@@ -168,6 +178,12 @@ Private Function PageStyleFor(ByRef spec As Variant) As String
     made = ThisComponent.createInstance("com.sun.star.style.PageStyle")
     known.insertByName styleName, made
     made.HeaderIsOn = False
+    footer = made.RightPageFooterContent
+    footer.CenterText.String = ""
+    PutInFooter footer.LeftText, "", "SheetName"
+    PutInFooter footer.RightText, "Page ", "PageNumber"
+    PutInFooter footer.RightText, " of ", "PageCount"
+    made.RightPageFooterContent = footer
     made.IsLandscape = spec(1)
     made.Width = IIf(spec(1), 29700, 21000)
     made.Height = IIf(spec(1), 21000, 29700)
@@ -199,7 +215,7 @@ Private Sub SetFooter(ByVal leftPart As String, ByVal rightPart As String)
 End Sub
 
 ' spec: 1 landscape, 2 pages wide, 3 title rows, 4 and 5 margins, 6 and 7 footers, 8 pages tall.
-' LibreOffice does not know Excel's codes for the footer, and keeps its own.
+' LibreOffice does not know Excel's codes for the footer, so its page style has one that says the same.
 Public Sub XlrSetUpPage(ByRef spec As Variant)
     Dim wasAsking As Boolean
 #If False Then

@@ -129,6 +129,8 @@ Public Function XlrFinishRun(ByVal target As Workbook, ByRef bridges As String, 
                 If InStr(lacking & ",", ", " & sheet.Name & ",") = 0 Then
                     If Not IsDrawn(sheet, spec) Then lacking = lacking & ", " & sheet.Name
                 End If
+            Case "letter"
+                XlrLetterCharts sheet, spec
             Case "order"
                 PutInOrder spec
         End Select

@@ -311,6 +311,57 @@ Public Sub XlrAddChart(ByVal sheet As Worksheet, ByRef spec As Variant)
 End Sub
 
 #If False Then
+Private Sub Letter(words, ByRef spec As Variant)
+    words.CharFontName = spec(1)
+    words.CharHeight = 9
+    words.CharColor = XlrSwapColor(spec(2))
+End Sub
+#End If
+
+' spec: 1 the font, and the colours of 2 text, 3 the title and 4 the frame.
+Public Sub XlrLetterCharts(ByVal sheet As Worksheet, ByRef spec As Variant)
+    Dim i As Long
+    On Error Resume Next  ' a chart is right in any font
+#If False Then
+    Dim drawn, document, systems, family, member
+    drawn = sheet.Range("A1").CellRange.Spreadsheet.Charts
+    For i = 0 To drawn.Count - 1
+        document = drawn.getByIndex(i).EmbeddedObject
+        document.lockControllers
+        Letter document.Diagram.XAxis, spec
+        Letter document.Diagram.YAxis, spec
+        If document.Diagram.HasXAxisTitle Then Letter document.Diagram.XAxisTitle, spec
+        If document.Diagram.HasYAxisTitle Then Letter document.Diagram.YAxisTitle, spec
+        If document.HasLegend Then Letter document.Legend, spec
+        systems = document.FirstDiagram.CoordinateSystems
+        For Each family In systems(0).ChartTypes
+            For Each member In family.DataSeries
+                member.CharFontName = spec(1)
+            Next member
+        Next family
+        document.Title.CharFontName = spec(1)
+        document.Title.CharWeight = 150
+        document.Title.CharColor = XlrSwapColor(spec(3))
+        document.Area.LineStyle = 1
+        document.Area.LineColor = XlrSwapColor(spec(4))
+        document.unlockControllers
+    Next i
+    Exit Sub
+#End If
+    For i = 1 To sheet.ChartObjects.Count
+        With sheet.ChartObjects.Item(i).Chart
+            .ChartArea.Font.Name = spec(1)
+            .ChartArea.Font.Size = 9
+            .ChartArea.Font.Color = spec(2)
+            .ChartArea.Border.Color = spec(4)
+            .ChartTitle.Font.Size = 11
+            .ChartTitle.Font.Bold = True
+            .ChartTitle.Font.Color = spec(3)
+        End With
+    Next i
+End Sub
+
+#If False Then
 Public Function XlrSwapColor(ByVal vbaColor As Long) As Long
     XlrSwapColor = (vbaColor Mod 256) * 65536 + ((vbaColor \ 256) Mod 256) * 256 + vbaColor \ 65536
 End Function

@@ -1,9 +1,12 @@
 """The demo: the stress test's fictional banks, with data for every other method drawn to fit their balance sheets."""
 
 import random
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from xlrisk.exercises.spec import Inputs
+from xlrisk.report.content import Report
 from xlrisk.report.layout import lay_out
 from xlrisk.tables.cells import Cell, Grid, Rows
 from xlrisk.tables.files import Sheets, as_sheets
@@ -22,6 +25,8 @@ from xlrisk.topics.soundness import example as soundness_example
 from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.stress_test import STRESS_TEST
 from xlrisk.topics.stress_test import example as stress_example
+from xlrisk.topics.stress_test.analysis.results import calculate
+from xlrisk.topics.stress_test.report.figures import figures
 
 _SEED = 2025
 _Bank = dict[str, Any]
@@ -96,6 +101,10 @@ def tables() -> dict[str, Rows]:
     }
 
 
+def _figures_alone(inputs: Inputs) -> Report:
+    return Report(inputs.title, [], figures=figures(calculate(inputs)))
+
+
 def _last_quarter() -> Grid:
     """The figures of a stress test three months before, when capital differed a little."""
     earlier, draw = stress_example.tables(), random.Random(_SEED)
@@ -107,7 +116,7 @@ def _last_quarter() -> Grid:
     next(row for row in earlier["Assumptions"] if row[0] == "as_of")[1] = "September 2025"
     history = earlier["Bank history"]
     earlier["Bank history"] = [row for row in history if row[1] != history[-1][1]]
-    across = prepare({})([STRESS_TEST.run(as_sheets(earlier))], [])
+    across = prepare({})([replace(STRESS_TEST, build=_figures_alone).run(as_sheets(earlier))], [])
     page = lay_out(next(sheet for sheet in across.sheets if sheet.name == record.NAME))
     cells: Rows = [[None] * len(page.widths) for _ in page.heights]
     for (down, right), (value, _) in page.cells.items():
