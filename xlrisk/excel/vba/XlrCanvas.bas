@@ -159,13 +159,15 @@ End Sub
 
 #If False Then
 Private Sub PutInFooter(side, ByVal words As String, ByVal fieldName As String)
-    side.insertString side.getEnd(), words, False
-    side.insertTextContent side.getEnd(), ThisComponent.createInstance("com.sun.star.text.TextField." & fieldName), False
-    Dim whole
-    whole = side.createTextCursor()
-    whole.gotoStart False
-    whole.gotoEnd True
-    whole.CharHeight = 8
+    Dim cursor
+    cursor = side.createTextCursor()
+    cursor.gotoEnd False
+    side.insertString cursor, words, False
+    cursor.gotoEnd False
+    side.insertTextContent cursor, ThisComponent.createInstance("com.sun.star.text.TextField." & fieldName), False
+    cursor.gotoStart False
+    cursor.gotoEnd True
+    cursor.CharHeight = 8
 End Sub
 
 ' Each change to a style that is in use counts the pages again. So sheets that print alike share one, made beforehand.
