@@ -4,6 +4,7 @@ import csv
 import gc
 import io
 import sys
+from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from xlrisk.errors import InputError, collect_warnings
+from xlrisk.progress.bar import prints_to_file, progress_bar
 from xlrisk.saving import save, write_any_letters
 from xlrisk.version import __version__
 
@@ -68,11 +70,13 @@ def _tell(report: "Report", out: Path) -> None:
 @app.command()
 def demo(out: Out = _REPORT, publication: Publication = False) -> None:
     """Write the full assessment of a built-in fictional system of 14 banks."""
-    from xlrisk.catalogue import ASSESSMENT
-    from xlrisk.runs.audit import Options
-    from xlrisk.runs.outputs import write_report
+    with progress_bar():
+        from xlrisk.catalogue import ASSESSMENT
+        from xlrisk.runs.audit import Options
+        from xlrisk.runs.outputs import write_report
 
-    _tell(write_report(ASSESSMENT.example(), out, Options(publication=publication)), out)
+        report = write_report(ASSESSMENT.example(), out, Options(publication=publication))
+    _tell(report, out)
 
 
 @app.command()
@@ -85,12 +89,14 @@ def run(
     publication: Publication = False,
 ) -> None:
     """Write the full assessment: every test that INPUT has data for, then all methods side by side."""
-    from xlrisk.runs.audit import Options
-    from xlrisk.runs.outputs import read_all, spare, write_report
+    with progress_bar():
+        from xlrisk.runs.audit import Options
+        from xlrisk.runs.outputs import read_all, spare, write_report
 
-    sheets, inputs = read_all(source, mapping, previous)
-    spare(inputs, out)
-    _tell(write_report(sheets, out, Options(leave_out_bad_banks, publication)), out)
+        sheets, inputs = read_all(source, mapping, previous)
+        spare(inputs, out)
+        report = write_report(sheets, out, Options(leave_out_bad_banks, publication))
+    _tell(report, out)
 
 
 @app.command()
@@ -103,12 +109,13 @@ def fill(
     previous: Previous = None,
 ) -> None:
     """Run INPUT, and put the results into a copy of a workbook whose cells are marked with their names."""
-    from xlrisk.runs.audit import Options
-    from xlrisk.runs.outputs import fill_copy, read_all, spare
+    with progress_bar():
+        from xlrisk.runs.audit import Options
+        from xlrisk.runs.outputs import fill_copy, read_all, spare
 
-    sheets, inputs = read_all(source, mapping, previous)
-    spare([*inputs, tables], out)
-    report, problems = fill_copy(tables, sheets, out, Options(leave_out_bad_banks))
+        sheets, inputs = read_all(source, mapping, previous)
+        spare([*inputs, tables], out)
+        report, problems = fill_copy(tables, sheets, out, Options(leave_out_bad_banks))
     _tell(report, out)
     if problems:
         raise InputError(
@@ -121,12 +128,15 @@ def names(
     source: Source, mapping: MappingFile = None, leave_out_bad_banks: LeaveOut = False, previous: Previous = None
 ) -> None:
     """Run INPUT, and print the name and value of every result as CSV. The names mark cells for xlrisk fill."""
-    from xlrisk.catalogue import ASSESSMENT
-    from xlrisk.report.names import Names
-    from xlrisk.runs import audit
-    from xlrisk.runs.outputs import read_all
+    with progress_bar():
+        from xlrisk.catalogue import ASSESSMENT
+        from xlrisk.report.names import Names
+        from xlrisk.runs import audit
+        from xlrisk.runs.outputs import read_all
 
-    made = audit.audited(ASSESSMENT.name, read_all(source, mapping, previous)[0], audit.Options(leave_out_bad_banks))
+        made = audit.audited(
+            ASSESSMENT.name, read_all(source, mapping, previous)[0], audit.Options(leave_out_bad_banks)
+        )
     _print_table(lambda: [("name", "value"), *Names(made.report).every()])
 
 
@@ -138,10 +148,11 @@ def verify(
     previous: Previous = None,
 ) -> None:
     """Calculate REPORT again from INPUT, and say what differs. The exit status is 1 if anything does."""
-    from xlrisk.runs import verification
-    from xlrisk.runs.outputs import read_all
+    with progress_bar():
+        from xlrisk.runs import verification
+        from xlrisk.runs.outputs import read_all
 
-    verdict = verification.verify(report, *read_all(source, mapping, previous))
+        verdict = verification.verify(report, *read_all(source, mapping, previous))
     print(*verdict.differences, verdict.conclusion, sep="\n")
     raise typer.Exit(int(bool(verdict.differences)))
 
@@ -149,11 +160,12 @@ def verify(
 @app.command()
 def check(source: Source, mapping: MappingFile = None, leave_out_bad_banks: LeaveOut = False) -> None:
     """Read INPUT and list all that is wrong with it, without running anything."""
-    from xlrisk.runs import data_read
-    from xlrisk.runs.data_check import check as check_data
-    from xlrisk.tables.mapped import read_input
+    with progress_bar():
+        from xlrisk.runs import data_read
+        from xlrisk.runs.data_check import check as check_data
+        from xlrisk.tables.mapped import read_input
 
-    found = check_data(read_input(source, mapping), leave_out_bad_banks)
+        found = check_data(read_input(source, mapping), leave_out_bad_banks)
     for line in (
         *data_read.lines(found.read),
         *(f"Read: {each}" for each in found.sound),
@@ -174,10 +186,13 @@ def _as_csv(rows: "Iterable[Sequence[object]]") -> str:
 
 
 def _print_table(make: "Callable[[], Iterable[Sequence[object]]]") -> None:
-    with collect_warnings() as warnings:
+    with ExitStack() as bar, collect_warnings() as warnings:
+        bar.enter_context(progress_bar())
         rows = iter(make())
-    while text := _as_csv(islice(rows, 1000)):  # a write for each row is slow where the output is unbuffered
-        sys.stdout.write(text)
+        if not prints_to_file():
+            bar.close()
+        while text := _as_csv(islice(rows, 1000)):  # a write for each row is slow where the output is unbuffered
+            sys.stdout.write(text)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
@@ -202,9 +217,10 @@ def draft(
     ),
 ) -> None:
     """Propose a mapping from the headers of a return, for you to correct and confirm."""
-    from xlrisk.runs.mapping_draft import NEXT_STEP, write_draft
+    with progress_bar():
+        from xlrisk.runs.mapping_draft import NEXT_STEP, write_draft
 
-    drafted = write_draft(source, out)
+        drafted = write_draft(source, out)
     for field, sheet, label, _, where, _, would_read, note in drafted.rows:
         print(f'{field}: "{label}"' + f" on {sheet}" * bool(sheet) + f" where {where}" * bool(where))
         print(*(f"    {text}\n" for text in (would_read, note) if text), sep="", end="")
@@ -224,17 +240,21 @@ def call(
     ] = None,
 ) -> None:
     """Calculate one worksheet function, and print its result as CSV."""
-    from xlrisk.catalogue import find
-    from xlrisk.functions.evaluation import result_rows, typed_argument
-
     given: dict[str, str] = {}
     for argument in arguments or []:
         key, equals, value = argument.partition("=")
         if not equals or key in given:
             raise InputError(f'"{argument}": give each argument once, as name=value')
         given[key] = value
-    function = find(name)
-    _print_table(lambda: result_rows(function, {key: typed_argument(function, key, given[key]) for key in given}))
+
+    def calculate() -> "Iterable[Sequence[object]]":
+        from xlrisk.catalogue import find
+        from xlrisk.functions.evaluation import result_rows, typed_argument
+
+        function = find(name)
+        return result_rows(function, {key: typed_argument(function, key, value) for key, value in given.items()})
+
+    _print_table(calculate)
 
 
 @app.command()
