@@ -28,8 +28,8 @@ LIVE_COLUMNS = [
 
 
 @pytest.fixture
-def office(shared_office, tmp_path):
-    shared_office.open(shutil.copy(TEMPLATE, tmp_path))
+def office(shared_office, short_template, tmp_path):
+    shared_office.open(shutil.copy(short_template, tmp_path))
     return shared_office
 
 

@@ -67,7 +67,7 @@ def titled_sheet(book: Book, name: str, landscape: bool, title: str, *guide: str
 
 
 def _start_sheet(book: Book, name: str, lines: tuple[str, ...], header: list[tuple[Any, object]]) -> Any:
-    sheet = titled_sheet(book, name, True, *lines)
+    sheet = titled_sheet(book, name, len(header) > 8, *lines)
     sheet.hide_gridlines(1)
     for column, (label, kind) in enumerate(header):
         cell_style = _style(kind)

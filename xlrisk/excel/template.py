@@ -36,7 +36,10 @@ def _add_sheets(book: Book, plan: Plan, tables: Mapping[str, Rows]) -> None:
 
 
 def build_template(name: str, blank: bool = False) -> bytes:
-    plan = plan_of(name)
+    return build(plan_of(name), blank)
+
+
+def build(plan: Plan, blank: bool = False) -> bytes:
     book, tables = Book(plan.template.title), plan.blank if blank else plan.example
     # A calculation on opening would turn the stored values into #NAME? while macros are still disabled.
     book.workbook.set_calc_mode("auto", _CURRENT_CALCULATION_ENGINE)

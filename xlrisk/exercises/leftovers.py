@@ -68,7 +68,8 @@ def example_figures(grid: Grid, example: Rows) -> str | None:
     """The first place with one of the example's rows, or part of a column; or the sheet, if the two end alike."""
     if len(example) < 2:
         return None
-    ending = [plain(cell) for row in example[1:][-10:] for cell in row if not is_blank(cell)]
+    is_telling = len(example) > 20 and digits(*map(plain, example[-1])) > 3  # of a long table, the last row alone
+    ending = [plain(cell) for row in example[1:][-1 if is_telling else -10 :] for cell in row if not is_blank(cell)]
     last = [plain(grid.cell(row, column)) for row in list(grid.filled)[-10:] for column in grid.filled[row]]
     if last[-len(ending) :] == ending:
         return grid.source
@@ -94,7 +95,7 @@ def own_banks(grid: Grid, example: Rows) -> Grid:
     top = next((row for row, cells in lines.items() if len(set(cells.values()) & set(header)) > 1), None)
     if top is None:
         return grid
-    body = {row: cells for row, cells in lines.items() if row > top and digits(*cells.values())}
+    body = {row: cells for row, cells in lines.items() if row > top and float in map(type, cells.values())}
     named = {row: bank for row, cells in body.items() for bank in by_name.keys() & cells.values()}
     rows = [row for row, bank in named.items() if digits(*set(body[row].values()) & set(by_name[bank])) >= _TELLING]
     real = [row for row in body if row not in rows]
