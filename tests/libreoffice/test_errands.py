@@ -6,15 +6,17 @@ import openpyxl
 import pytest
 
 from tests.libreoffice.office import uno_python
-from tests.support import TEMPLATE, exactly
+from tests.support import exactly
 
 pytestmark = pytest.mark.skipif(not uno_python(), reason="LibreOffice with python3-uno is not installed")
 
 
 @pytest.mark.slow
-def test_files_are_written_an_own_table_is_picked_and_the_saved_workbook_verifies(shared_office, tmp_path):
+def test_files_are_written_an_own_table_is_picked_and_the_saved_workbook_verifies(
+    shared_office, short_template, tmp_path
+):
     office = shared_office
-    office.open(shutil.copy(TEMPLATE, tmp_path / "mine.xlsm"))
+    office.open(shutil.copy(short_template, tmp_path / "mine.xlsm"))
     for name in ("Panel", "Bank history", "Sectors", "Interbank"):  # fewer sheets to paint
         office.clear(name, "A5:Z2000")
     assert office.macro("XlrExercise.XlrRunErrand", "word").startswith(f"Wrote {tmp_path / 'mine note.docx'}")

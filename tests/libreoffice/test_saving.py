@@ -45,9 +45,9 @@ def test_the_buttons_survive_each_saving_and_work(shared_office, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "suffix"), [*((name, "xlsm") for name in TEMPLATES), ("frailty", "ods")])
-def test_each_template_runs_after_saving_and_reopening(shared_office, tmp_path, name, suffix):
+def test_each_template_runs_after_saving_and_reopening(shared_office, short_template, tmp_path, name, suffix):
     office = shared_office
-    open_template(office, name, tmp_path)
+    office.open(short_template) if name == "stress-test" else open_template(office, name, tmp_path)
     buttons, inputs = office.buttons("Start"), office.sheets()
     for each in FORMATS:
         office.export(tmp_path / f"saved.{each}", FORMATS[each])

@@ -66,9 +66,9 @@ def live(office, column):
     return [row[column] for row in office.read("Live CAR", "A18:J218") if row[column] != ""]
 
 
-def test_the_live_sheets_read_well_with_macros_disabled(shared_office, tmp_path):
-    shared_office.open(shutil.copy(TEMPLATE, tmp_path), False)
-    for name, stored in report_cells(TEMPLATE).items():
+def test_the_live_sheets_read_well_with_macros_disabled(shared_office, short_template, tmp_path):
+    shared_office.open(shutil.copy(short_template, tmp_path), False)
+    for name, stored in report_cells(short_template).items():
         if name.startswith("Live"):
             assert cells(shared_office.used(name)) == exactly(stored)
             assert not any(None in row for row in shared_office.used(name)), "error values"
@@ -106,9 +106,9 @@ def test_other_workbook_formats(office, tmp_path, suffix, kind):
         calculate("XLR_SHOCK_BORROWERS", banks=f"{TEMPLATE}#Banks", loans=f"{tmp_path}/saved.{suffix}#Loans")
 
 
-def test_recalculating_gives_the_stored_values(office):
+def test_recalculating_gives_the_stored_values(office, short_template):
     office.recalculate()
-    for name, stored in report_cells(TEMPLATE).items():
+    for name, stored in report_cells(short_template).items():
         if name.startswith(("Live", "Formulas")):
             assert cells(office.used(name)) == exactly(stored)
 
@@ -118,9 +118,9 @@ def test_recalculating_gives_the_stored_values(office):
     [TEMPLATE, *(pytest.param(path, marks=pytest.mark.slow) for path in RELEASED)],
     ids=lambda path: path.stem,
 )
-def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, tmp_path, workbook):
+def test_formulas_follow_an_edit_and_run_equals_xlrisk_run(shared_office, short_template, tmp_path, workbook):
     office = shared_office
-    office.open(shutil.copy(workbook, tmp_path))
+    office.open(shutil.copy(short_template if workbook == TEMPLATE else workbook, tmp_path))
     stored = live(office, 2)
     office.paste("Banks", "D5", [[3333.3]])
     assume(office, "npl_increase", 0.55)
@@ -274,9 +274,9 @@ def test_the_self_test_passes_and_leaves_nothing_behind(office, server_home):
 
 
 @pytest.mark.slow
-def test_a_locale_with_decimal_commas(tmp_path, server_home):
+def test_a_locale_with_decimal_commas(tmp_path, server_home, short_template):
     with libreoffice(tmp_path / "profile", XLRISK_HOME=str(server_home), LC_ALL="de_DE.UTF-8") as office:
-        office.open(shutil.copy(TEMPLATE, tmp_path))
+        office.open(shutil.copy(short_template, tmp_path))
         office.clear("Panel", "A5:Z2000")
         office.recalculate()
         assert office.look("Live NPL", "E5")["text"] == "15,3%"

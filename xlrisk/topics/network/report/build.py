@@ -45,6 +45,7 @@ _METHOD = (
     "solvent bank can default and an insolvent one can survive. There are no rescues, runs or new capital.",
     "Standard errors cover the simulation alone, not the estimation of its inputs.",
 )
+_BOOK_VALUES = "The balance sheets are those of the table of banks, so book values stand in for market values."
 
 
 def _event(cascade: Cascade) -> str:
@@ -170,4 +171,6 @@ def build(inputs: Inputs) -> Report:
         draft.sheet("Links and jumps", "Annex: interbank claims, jumps and moving liabilities", described),
         draft.sheet(OVER_TIME, "Annex: exposure and fragility by quarter", _over_time(draft, system)),
     ]
-    return draft.finish(findings, overview, details, _METHOD, inputs.warnings, annexed)
+    return draft.finish(
+        findings, overview, details, [*_METHOD, *[_BOOK_VALUES] * system.is_borrowed], inputs.warnings, annexed
+    )
