@@ -12,6 +12,14 @@ FOLDER = Path(__file__).parent.parent / "docs/pictures"
 
 # Each picture's file, its sheet (or words on its page, in Word), and the part to show.
 PICTURES: dict[str, tuple[str, str, Chart | Rows]] = {
+    "start": ("blank.xlsm", "Start", Rows(before="Interbank contagion")),
+    "assumptions": ("blank.xlsm", "Assumptions", Rows(before="Market shocks")),
+    "fields-read": ("report.xlsx", "Data read", Rows("Fields read", "net_interest_income")),
+    "front-page": ("report.xlsx", "Front page", Rows(before="The figures behind", most=1400)),
+    "capital": ("report.xlsx", "Capital", Rows(before="Bold on red")),
+    "solvency": ("report.xlsx", "Solvency", Rows("The paths", "Capital needed restores")),
+    "publication": ("public.xlsx", "Liquidity", Rows(before="day by day")),
+    "note": ("note.docx", "Summary", Rows(most=1400)),
     "demo-front-page": ("demo.xlsx", "Front page", Rows(before="The figures behind", most=1400)),
     "heat-map": ("demo.xlsx", "Heat map", Rows("Vulnerability", "Rank 1", through="CDS PD")),
     "sensitivity": ("demo.xlsx", "Summary", Chart("against the minimum")),

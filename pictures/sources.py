@@ -7,7 +7,6 @@ from pathlib import Path
 from pictures.pages import output_of
 
 EXERCISE = Path(__file__).parent.parent / "docs/guide/ecuador"
-_OWN_TABLE = [["Prueba", "Sistema", "Grandes", "Pequeños"], ["Punto de partida"], ["NPLs rise 40%"]]
 
 
 @dataclass(frozen=True)
@@ -20,13 +19,12 @@ class Sources:
         out = self.folder / name
         exercise = (self.bulletin, "--mapping", EXERCISE)
         commands = {
-            "demo.xlsx": ("demo",),
+            "demo.xlsx": ("demo", "--out"),
             "blank.xlsm": ("new", "--blank"),
-            "report.xlsx": ("run", *exercise),
-            "public.xlsx": ("run", *exercise, "--publication"),
-            "note.docx": ("run", *exercise),
-            "filled.xlsx": ("fill", self.folder / "own.xlsx", *exercise),
+            "report.xlsx": ("run", *exercise, "--out"),
+            "public.xlsx": ("run", *exercise, "--publication", "--out"),
+            "note.docx": ("run", *exercise, "--out"),
         }
         if not out.exists():
-            output_of(sys.executable, "-m", "xlrisk", *commands[name], "--out", out)
+            output_of(sys.executable, "-m", "xlrisk", *commands[name], out)
         return out
