@@ -12,9 +12,9 @@ FOLDER = Path(__file__).parent.parent / "docs/pictures"
 
 # Each picture's file, its sheet (or words on its page, in Word), and the part to show.
 PICTURES: dict[str, tuple[str, str, Chart | Rows]] = {
-    "start": ("blank.xlsm", "Start", Rows(before="Interbank contagion")),
+    "start": ("blank.xlsm", "Start", Rows("What can run", "Liquidity coverage")),
     "assumptions": ("blank.xlsm", "Assumptions", Rows(before="Market shocks")),
-    "fields-read": ("report.xlsx", "Data read", Rows("Fields read", "net_interest_income")),
+    "fields-read": ("report.xlsx", "Data read", Rows("Fields read", "net_interest_income", through="Total")),
     "front-page": ("report.xlsx", "Front page", Rows(before="The figures behind", most=1400)),
     "capital": ("report.xlsx", "Capital", Rows(before="Bold on red")),
     "solvency": ("report.xlsx", "Solvency", Rows("The paths", "Capital needed restores")),
