@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from xlsxwriter.utility import quote_sheetname
+
 from xlrisk.excel.input_sheets import HEADER_ROW
 from xlrisk.exercises.leftovers import digits, plain
-from xlrisk.exercises.template import Method, data_name
+from xlrisk.exercises.template import Method
 from xlrisk.tables.cells import Rows
 
 EMPTY, EXAMPLE, MIXED, FILLED = "Empty", "Example", "Mixed", "Filled in"
@@ -22,6 +24,11 @@ class Formula(NamedTuple):
     value: str | bool
 
 
+def watched(sheet: str) -> str:
+    """Enough columns to tell by. Whole sheets would cost LibreOffice a gigabyte, and seconds at every run."""
+    return f"{quote_sheetname(sheet)}!$A:$IV"
+
+
 def _numbers(rows: Rows) -> dict[tuple[int, int], float]:
     """By the row and column of the sheet, from 1."""
     cells = ((HEADER_ROW + 1 + down, 1 + at, cell) for down, row in enumerate(rows) for at, cell in enumerate(row))
@@ -30,7 +37,7 @@ def _numbers(rows: Rows) -> dict[tuple[int, int], float]:
 
 def sheet_state(name: str, example: Rows, shown: Rows) -> Formula:
     """A sheet is the example's by its count and sums. It is mixed if the last long figure is still in place."""
-    data, state, header = data_name(name), f'"{FILLED}"', HEADER_ROW + 1
+    data, state, header = watched(name), f'"{FILLED}"', HEADER_ROW + 1
     if len(example) > 1:
         numbers = _numbers(example)
         if long := [place for place, number in numbers.items() if digits(plain(number)) > 2]:
@@ -48,7 +55,7 @@ def sheet_state(name: str, example: Rows, shown: Rows) -> Formula:
 
 def _has_column(sheet: str, column: str, rows: Rows) -> Formula:
     """Whether it has a figure for the first bank. A space serves for an underscore."""
-    data, pattern = data_name(sheet), column if "*" in column else column.replace("_", "?")
+    data, pattern = watched(sheet), column if "*" in column else column.replace("_", "?")
     text = f'COUNTIFS(INDEX({data},{HEADER_ROW + 1},0),"{pattern}",INDEX({data},{HEADER_ROW + 2},0),"<>")>0'
     return Formula(text, len(rows) > 1 and any(fnmatchcase(str(header), pattern) for header in rows[0]))
 

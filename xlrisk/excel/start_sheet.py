@@ -8,7 +8,7 @@ from xlsxwriter.utility import quote_sheetname
 from xlrisk.excel import commands, formula_sheet, input_sheets, readiness
 from xlrisk.excel.plan import Plan
 from xlrisk.excel.readiness import EMPTY, EXAMPLE, FILLED, LACKING, MIXED, READY, UNKNOWN, Formula
-from xlrisk.exercises.template import InputSheet, Method, Part, SettingsSheet, TemplateSheet, data_name
+from xlrisk.exercises.template import InputSheet, Method, Part, SettingsSheet, TemplateSheet
 from xlrisk.report import styles
 from xlrisk.report.styles import Style
 from xlrisk.report.xlsx import Book
@@ -93,7 +93,7 @@ class StartSheet:
         """The example is there as long as its first bank is."""
         first, example = self.plan.fictional[0], self.plan.example[self.plan.fictional[0].name]
         bank = example[0][1] if first.header else example[1][0]
-        test = f'IFERROR(COUNTIF({data_name(first.name)},"{bank}")>0,FALSE)'
+        test = f'IFERROR(COUNTIF({readiness.watched(first.name)},"{bank}")>0,FALSE)'
         self.sheet.write_formula(0, _HIDDEN, f"={test}", None, self.is_example)
         left = f'COUNTIF({STATES},"{EXAMPLE}")+COUNTIF({STATES},"{MIXED}")>0'
         notice = f'IF($E$1,"{_IS_EXAMPLE}",IF({left},"{_IS_LEFT}",""))'
