@@ -6,7 +6,7 @@ together.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, chain, count, cycle, groupby, product
 from typing import TypeVar
@@ -114,11 +114,19 @@ def _formats(drafted: Mapping[int, Page]) -> Iterator[Step]:
                 yield from (["format", union, part, value] for union in _unions(where))
 
 
+def _by_size(sizes: Mapping[tuple[int, int], float]) -> Iterator[tuple[str, float]]:
+    """The most usual size is given to all, and then the others."""
+    [(usual, _)] = Counter(sizes.values()).most_common(1)
+    yield range_of((*min(sizes), *max(sizes))), usual
+    for size, areas in rectangles({at: size for at, size in sizes.items() if size != usual}).items():
+        yield from ((union, size) for union in _unions(areas))
+
+
 def _sizes(page: Page) -> Iterator[Step]:
-    for width, areas in rectangles({(0, column): width for column, width in enumerate(page.widths)}).items():
-        yield from (["width", union, width, points(width)] for union in _unions(areas))
-    for height, areas in rectangles({(row, 0): height for row, height in enumerate(page.heights)}).items():
-        yield from (["height", union, height] for union in _unions(areas))
+    for places, width in _by_size({(0, column): width for column, width in enumerate(page.widths)}):
+        yield ["width", places, width, points(width)]
+    for places, height in _by_size({(row, 0): height for row, height in enumerate(page.heights)}):
+        yield ["height", places, height]
 
 
 def _chart_step(placed: PlacedChart) -> Step:
@@ -164,11 +172,14 @@ def claims(pages: Sequence[Page]) -> list[Step]:
     return [["claim", page.name, MARKER] for page in pages]
 
 
-def last_steps(page: Page) -> Iterator[Step]:
-    """For a sheet that has its cells and sizes."""
-    yield from map(_chart_step, page.charts)
+def page_step(page: Page) -> Step:
     margins = (MARGIN, 1.5 * MARGIN)
-    yield ["page", page.landscape, page.pages_wide, page.title_rows, *margins, *FOOTER, page.pages_tall or False]
+    return ["page", page.landscape, page.pages_wide, page.title_rows, *margins, *FOOTER, page.pages_tall or False]
+
+
+def last_steps(page: Page) -> Iterator[Step]:
+    """For a sheet that has its cells, sizes and page set-up."""
+    yield from map(_chart_step, page.charts)
     yield from (["break", address(row, 0)] for row in page.breaks)
     yield ["view", page.titles[1] + 1 if page.titles else 0]
 
@@ -187,6 +198,7 @@ def _steps(pages: Sequence[Page], date1904: bool) -> Iterator[Step]:
         yield step
     for top, page in drafted.items():
         yield ["sheet", page.name]
+        yield page_step(page)  # while there are no pages to count
         yield from _sizes(page)
         yield ["copy", range_of(whole(page, top))]
         if page.merges:

@@ -5,7 +5,18 @@ from collections.abc import Iterator, Sequence
 from xlrisk.report import styles
 from xlrisk.report.content import Report
 from xlrisk.report.layout import Area, Page, lay_out
-from xlrisk.report.paint import ALIGNMENT, Step, claims, last_steps, range_of, rectangles, rows_of, vba_color, whole
+from xlrisk.report.paint import (
+    ALIGNMENT,
+    Step,
+    claims,
+    last_steps,
+    page_step,
+    range_of,
+    rectangles,
+    rows_of,
+    vba_color,
+    whole,
+)
 from xlrisk.report.styles import Style
 from xlrisk.tables.cells import Cell, address
 
@@ -29,6 +40,7 @@ def _steps_of(page: Page, date1904: bool) -> Iterator[Step]:
     undrawn = {row for placed in page.plots for row in range(placed.area[0], placed.area[2] + 1)}
     heights = rectangles({(row, 0): 0.75 if row in undrawn else height for row, height in enumerate(page.heights)})
     yield from (("height", range_of(area), size) for size, areas in heights.items() for area in areas)
+    yield page_step(page)
     yield from last_steps(page)
 
 
