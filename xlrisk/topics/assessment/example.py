@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from xlrisk.exercises.spec import Inputs
-from xlrisk.report.content import Report
+from xlrisk.report.content import Report, Sheet
 from xlrisk.report.layout import lay_out
 from xlrisk.tables.cells import Cell, Grid, Rows
 from xlrisk.tables.files import Sheets, as_sheets
@@ -102,7 +102,7 @@ def tables() -> dict[str, Rows]:
 
 
 def _figures_alone(inputs: Inputs) -> Report:
-    return Report(inputs.title, [], figures=figures(calculate(inputs)))
+    return Report(inputs.title, [Sheet("Summary", "", "", [])], figures=figures(calculate(inputs)))
 
 
 def _last_quarter() -> Grid:
