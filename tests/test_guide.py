@@ -34,7 +34,8 @@ def test_the_guide_quotes_todays_results(shared):
         f"falls to {paths.loc['Recession', 'Year 2']['CAR']:.1%} in the second year",
         f"{worst['Banks below minimum']:.0f} banks are below the minimum, and they need USD "
         f"{worst['Capital needed']:,.0f} thousand",
-        f"Here {baseline['Banks below minimum']:.0f} banks fall below the minimum in the baseline",
+        f"Here {baseline['Banks below minimum']:.0f} bank is below the minimum even in the baseline, where the need is "
+        f"USD {baseline['Capital needed']:,.0f} thousand",
         f"{run['Banks in need of assistance']:.0f} banks run short, and would need USD {run['Assistance needed']:,.0f}",
         f"rise by {report.value('xlr.reverse_tests.system.rise_in_npls'):.0%}",
     ]
