@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xlrisk.exercises.blocks import table_of
+from xlrisk.models.arrays import Floats
 from xlrisk.models.cascade import Dynamics, Network
 from xlrisk.report.content import Block, Chart, Column, Paragraph, Row, Table
 from xlrisk.report.formats import Format
@@ -23,15 +24,24 @@ _ESTIMATES = {
 _DATE = {"date": Column("Date", Format.DATE)}
 
 
+def _statistics(values: Floats) -> list[float]:
+    """Those of pandas would copy millions of claims several times over."""
+    if len(values) < 2:
+        return list(pd.Series(values).agg(["mean", "median", "std", "min", "max"]))
+    return [values.mean(), float(np.median(values)), values.std(ddof=1), values.min(), values.max()]
+
+
 def claims(network: Network) -> Table:
     shares = network.claims / network.liabilities
-    pairs = pd.Series(shares[~np.eye(len(shares), dtype=np.bool_)])
+    on_each, of_each = shares.sum(axis=0), shares.sum(axis=1)
+    pairs = shares[~np.eye(len(shares), dtype=np.bool_)]
+    del shares
     rows = [
-        Row([label, *each.agg(["mean", "median", "std", "min", "max"])])
+        Row([label, *_statistics(each)])
         for label, each in (
             ("One bank's claim on another", pairs),
-            ("All claims on a bank", pd.Series(shares.sum(axis=0))),
-            ("A bank's claims, added up", pd.Series(shares.sum(axis=1))),
+            ("All claims on a bank", on_each),
+            ("A bank's claims, added up", of_each),
         )
     ]
     columns = [Column("In % of the borrower's liabilities")]
