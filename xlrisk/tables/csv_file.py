@@ -6,6 +6,7 @@ import re
 from statistics import mode
 
 from xlrisk.errors import InputError
+from xlrisk.progress import advance
 from xlrisk.tables.cells import Grid, check_size
 from xlrisk.tables.encodings import decode
 from xlrisk.tables.numbers import readings
@@ -56,6 +57,7 @@ def read_csv(content: bytes, source: str) -> Grid:
     check_size(source, height, text.count(separator) // height + 1)
     text = text[declared.end() :] if declared else text
     rows = pack(text, separator) if height >= PACKED_FROM and '="' not in text else None
+    advance(f"Reading {source}")
     return Grid(rows or _rows(text, separator, source), source, "csv", decimal_mark="." if separator == "," else None)
 
 
