@@ -212,6 +212,29 @@ def test_banks_with_letters_for_names_go_and_ordinary_words_stay(tmp_path):
     assert re.findall(r"\b[ABC]\b.{6}", notes) == ["A group"]
 
 
+@pytest.mark.parametrize(
+    ("failing", "weak", "shown"),
+    [(1, 0, [False, False]), (3, 0, [True, True]), (3, 1, [False, True]), (3, 3, [True, True])],
+)
+def test_contagion_does_not_give_the_interbank_debts_of_one_or_two_banks(tmp_path, failing, weak, shown):
+    """Each bank owes 20 to each later one. The fall in capital over the loss rate is the debt of those in default."""
+    names, first = [f"Bank {100 + at}" for at in range(12)], "; ".join(f"Bank {100 + at}" for at in range(failing))
+    claims = [",".join([name, *(str(20 * (to < at)) for to in range(12))]) for at, name in enumerate(names)]
+    report = published(
+        tmp_path,
+        "x" * 12,
+        [200] * 3 + [25] * weak + [200] * (9 - weak),
+        interbank="\n".join([",".join(["", *names]), *claims]),
+        assumptions=f"assumption,value\nfirst_failures,{first}",
+        scenarios=f"scenario,shock,size,target\nAlone,contagion,0.5,{first}",
+    )
+    rows = {
+        row.values[0]: row.values for row in next(it for it in report.sheets if it.name == "Capital").blocks[0].rows
+    }
+    tests = ("Contagion, first round", "Contagion, all rounds", "Alone")
+    assert [rows[test][1] != WITHHELD for test in tests] == [*shown, shown[1]]
+
+
 BANKS = tuple("abcdefghijklmno")
 
 

@@ -29,7 +29,7 @@ def _separator(text: str) -> str:
         lines = csv.reader(io.StringIO(text[:_SAMPLE], newline=""), delimiter=separator)
         rows = [fields for fields in lines if any(field.strip() for field in fields)]
         widths = sorted(map(len, rows))
-        usual = widths[len(widths) // 2] if widths else 0
+        usual = widths[len(widths) // 2] if len(rows) > 2 else len(rows[0]) if rows else 0  # one row outvotes no header
         wordy = (len(fields) for fields in rows if sum(any(map(str.isalpha, field)) for field in fields) > 1)
         return min(usual, max(wordy, default=0)) * 1000 + usual
 

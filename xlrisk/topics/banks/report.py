@@ -76,6 +76,14 @@ def _stage(results: BankResults, position: Position) -> int:
     return START if position is results.adjusted.position else STRESSED
 
 
+def _debtors(results: BankResults, position: Position, members: Flags) -> list[Sum]:
+    """A loss by contagion alone, over the loss rate, is what the banks in default owe to these banks."""
+    if not (unpaid := results.unpaid.get(position)):
+        return []
+    whole, own = unpaid[np.ones_like(members).tobytes()], unpaid[members.tobytes()]
+    return [Sum(position.names, own, f"debts to {members.tobytes().hex()}", whole=None if own is whole else whole)]
+
+
 def pooled_ratio(results: BankResults, position: Position, name: str = "car", members: Flags | None = None) -> Figure:
     """One of `RATIOS`, for the system or for these of its banks."""
     terms, chosen = position.terms[name], np.ones(len(position.names), dtype=bool) if members is None else members
@@ -85,7 +93,9 @@ def pooled_ratio(results: BankResults, position: Position, name: str = "car", me
     )
     # A loss leaves every tier alike, so one tier's ratio gives total capital too.
     total = Sum(position.names, position.capital, "capital", members, _stage(results, position))
-    return Figure(ratio(*(sums(term, [chosen]) for term in terms))[0], *behind, total)
+    return Figure(
+        ratio(*(sums(term, [chosen]) for term in terms))[0], *behind, total, *_debtors(results, position, chosen)
+    )
 
 
 def capital_needed(results: BankResults, position: Position) -> list[Figure]:

@@ -9,7 +9,7 @@ import numpy as np
 from xlrisk.errors import InputError, MissingDataError, warn
 from xlrisk.exercises.wording import percent
 from xlrisk.lazy import lazy
-from xlrisk.models.arrays import SYSTEM, Flags
+from xlrisk.models.arrays import SYSTEM, Flags, Floats
 from xlrisk.models.sensitivity import Position, reported
 from xlrisk.models.sensitivity.distribution import peer_groups, size_labels
 from xlrisk.progress import advance
@@ -46,6 +46,7 @@ class BankResults:
     equity: Equity | None = None
     declared_stand_ins: list[str] = field(default_factory=list)
     left_out: int = 0
+    unpaid: dict[Position, dict[bytes, Floats]] = field(default_factory=dict)  # by the pool's members, and by debtor
 
     @property
     def stand_ins(self) -> list[str]:
@@ -88,6 +89,14 @@ class BankResults:
 
     def add(self, heading: str, label: str, position: Position, note: str = "", section: str = SENSITIVITY) -> None:
         self.tests.append(Outcome(label, position, note, section, heading))
+
+    def blame(self, position: Position, defaulted: Flags) -> None:
+        """Its losses are all on these banks' interbank debts, so it tells on them as well as on their creditors."""
+        pools = np.array([members for _, members in self.pools])
+        debts = np.zeros(pools.shape)
+        for debtor in np.flatnonzero(defaulted):
+            debts[:, debtor] = pools @ self.system.interbank.net_claims_on(np.array([debtor]))
+        self.unpaid[position] = {members.tobytes(): own for members, own in zip(pools, debts, strict=True)}
 
 
 def form_groups(results: BankResults, given: PeerGroupAssumptions) -> None:

@@ -80,7 +80,7 @@ def _market(results: SensitivityResults) -> None:
     system, given = results.system, results.assumptions
     rise, fall, share = given.depreciation, given.appreciation, given.fx_npl_share
     heading, note = (
-        "Exchange rate risk",
+        Own("Exchange rate risk"),
         "The net open position is revalued. The size is the change in the price of foreign currency.",
     )
     with results.attempt("Exchange rate"):
@@ -124,11 +124,15 @@ def _scenarios(results: SensitivityResults) -> None:
         results.add(CONTAGION, Own("Contagion, first round"), spread.positions[1], note, SCENARIO)
         note = "Banks brought down by these losses default in turn, until no more do."
         results.add(CONTAGION, "Contagion, all rounds", spread.final, note, SCENARIO)
+        results.blame(spread.final, np.isfinite(spread.failure_round))
+        results.blame(spread.positions[1], spread.failure_round == 0)
     with results.attempt("Combined scenarios"):
         for name, steps in read_scenarios(system.table("scenarios")).items():
             label = f"{name} (scenario)" if any(name == outcome.label for outcome in results.outcomes) else name
             with results.attempt(f'Scenario "{name}"'):
-                position = run_scenario(system, steps, given.failure_threshold)
+                position, defaulted = run_scenario(system, steps, given.failure_threshold)
+                if all(step.shock == "contagion" for step in steps):
+                    results.blame(position, defaulted)
                 nameless = [replace(step, target="") if step.shock == "contagion" else step for step in steps]
                 together = "Together, with no loan counted twice: {}."
                 in_full, public = (together.format("; ".join(map(describe, each))) for each in (steps, nameless))

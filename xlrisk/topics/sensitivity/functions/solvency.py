@@ -102,7 +102,7 @@ def _scenario(system: System, scenario: str, threshold: float) -> Position:
     name = match_name(
         scenario, f"a scenario in {system.table('scenarios').source}", list(scenarios), "argument scenario"
     )
-    return run_scenario(system, scenarios[name], threshold)
+    return run_scenario(system, scenarios[name], threshold)[0]
 
 
 def _reverse(system: System, shock: str, sector: str | None) -> Views:
