@@ -34,6 +34,7 @@ from xlrisk.topics.assessment import example
 from xlrisk.topics.banks.example import NAMES
 from xlrisk.topics.stress_test import example as stress_example
 
+EVERYDAY = ("Capital", "Credit", "Standard", "First", "Tax", "Equity", "Delta", "Exchange", "Mutual", "Real", "Yes")
 PUBLIC = Options(publication=True)
 STEMS = [name.split()[0] for name in NAMES]
 
@@ -146,7 +147,7 @@ def test_no_tier_1_ratio_stands_in_for_a_withheld_car(assessment):
 
 def test_the_reports_own_wording_would_outlast_banks_with_everyday_names(assessment):
     """credit_growth is a column of the input, and the audit sheet's last columns quote the assumptions."""
-    report, secrets, lost = assessment[1].report, Secrets(["Capital", "Credit", "Standard", "First"]), set()
+    report, secrets, lost = assessment[1].report, Secrets(EVERYDAY), set()
     results = replace(report, sheets=report.sheets[2:-1])
     reworded(
         results, lambda text: (NO_NAME not in text and NO_NAME in secrets.cleaned(text) and lost.add(text)) or text
@@ -318,7 +319,7 @@ def test_a_publication_is_a_new_file_and_is_not_written_if_a_name_is_left(folder
 
 
 @pytest.mark.parametrize("out", ["public.xlsx", "public.docx"])
-@pytest.mark.parametrize("names", [["Capital", "Credit", "First"], ["=1+1", "11", "0.2"]])
+@pytest.mark.parametrize("names", [["Capital", "Yes", "First"], ["=1+1", "11", "0.2"]])
 def test_a_bank_named_after_the_reports_own_word_or_a_number_changes_nothing(tmp_path, out, names):
     def text(report):
         return [each for each in Names(report).every() if isinstance(each[1], str) and "audit.banks" not in each[0]]

@@ -10,6 +10,7 @@ from xlrisk.errors import InputError, collect_warnings, listing
 from xlrisk.functions.spec import Argument
 from xlrisk.report.content import Column, Row
 from xlrisk.report.formats import Format
+from xlrisk.report.public import Own
 from xlrisk.tables.cells import Cell, Grid, Rows, as_text, is_blank
 from xlrisk.tables.table import EmptyTableError, Table
 from xlrisk.tables.values import TEXT, Choice, Flag, Kind, Number
@@ -18,7 +19,7 @@ COLUMNS = (Column("Assumption"), Column("Value", Format.DECIMAL), Column("From")
 
 
 def origin(is_given: bool) -> str:
-    return "input" if is_given else "default"
+    return Own("input" if is_given else "default")
 
 
 def _format(kind: object, value: object) -> Format | None:
@@ -207,7 +208,9 @@ class Assumptions(_Declared):
         for name, each in self.declared.items():
             if name != "title":
                 value = getattr(self, name)
-                shown = "not given" if value is None else _in_words(value)
+                shown = Own("not given") if value is None else _in_words(value)
+                if isinstance(shown, str) and (isinstance(each.kind, Flag | Choice) or value == each.default):
+                    shown = Own(shown)  # the user can only choose among xlrisk's words
                 rows.append(
                     Row([name, shown, origin(name in self._places), each.help], format=_format(each.kind, value))
                 )

@@ -10,7 +10,7 @@ from xlrisk.report.content import Chapter, Report, Sheet, Table
 from xlrisk.report.outline import Front, Outline
 from xlrisk.report.public import Own, PublicText
 
-FICTIONAL = PublicText("These are the fictional example's banks. No figure here describes a real system.")
+FICTIONAL = PublicText(Own("These are the fictional example's banks. No figure here describes a real system."))
 
 
 def _is_about_the_run(sheet: Sheet) -> bool:

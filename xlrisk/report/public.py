@@ -76,11 +76,13 @@ class Public:
     """A table is about so many `banks`. Its counts are published, and each `Figure` in it that tells on no bank.
 
     Any other number is withheld, unless `on` says what it rests on; an estimate from all banks rests on no sum.
+    Where each row is a case of its own, `by_row` says so in its place.
     Minima, maxima, medians and percentiles of banks are never public.
     """
 
     banks: int
     on: Sequence[Sum] | None = None
+    by_row: Sequence[Sequence[Sum]] = ()
 
 
 class _Typed(str):

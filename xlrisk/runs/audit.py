@@ -28,8 +28,10 @@ from xlrisk.tables.mapped import with_mapping
 from xlrisk.version import __version__
 
 NAME = "Audit"
-RUN, VERSIONS, INPUTS = "Run", "Versions", "Inputs"
-EXERCISE, SHEETS, LEAVE_OUT, PUBLICATION = "Exercise", "Sheets covered", "--leave-out-bad-banks", "--publication"
+RUN, VERSIONS, INPUTS = map(Own, ("Run", "Versions", "Inputs"))
+EXERCISE, SHEETS, LEAVE_OUT, PUBLICATION = map(
+    Own, ("Exercise", "Sheets covered", "--leave-out-bad-banks", "--publication")
+)
 SEPARATOR = "; "
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels")
@@ -115,10 +117,10 @@ def _covered(report: Report) -> str:
 def _sheet(full: Report, shown: Report, name: str, read: Mapping[str, Grid], options: Options) -> Sheet:
     rows = [
         Row([RUN], "section"),
-        Row([EXERCISE, name]),
+        Row([EXERCISE, Own(name)]),
         Row([SHEETS, _covered(shown)]),
-        Row([LEAVE_OUT, "yes" if options.leave_out_bad_banks else "no"]),
-        Row([PUBLICATION, "yes" if options.publication else "no"]),
+        Row([LEAVE_OUT, Own("yes" if options.leave_out_bad_banks else "no")]),
+        Row([PUBLICATION, Own("yes" if options.publication else "no")]),
         Row([VERSIONS], "section"),
         *map(Row, _versions().items()),
         Row([INPUTS], "section"),

@@ -45,9 +45,9 @@ def _figures(table: Table) -> dict[tuple[int, int], Figure | None]:
     """By row and column. A number that does not say what it rests on is None."""
     if table.public is None or table.public.banks < FEWEST:
         return {}
-    usual = None if table.public.on is None else Figure(math.nan, *table.public.on)
+    usual = [None if on is None else Figure(math.nan, *on) for on in table.public.by_row or [table.public.on]]
     return {
-        (line, at): value if isinstance(value, Figure) else usual
+        (line, at): value if isinstance(value, Figure) else usual[line if table.public.by_row else 0]
         for line, row in enumerate(table.rows)
         for at, (value, column) in enumerate(zip(row.values, table.columns, strict=False))
         if not column.private and _is_figure(value, at, (at and row.format) or column.format)

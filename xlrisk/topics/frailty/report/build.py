@@ -133,12 +133,17 @@ def _findings(given: FrailtyAssumptions, risks: Sequence[LossRisk]) -> Iterator[
 def _fit_finding(fitted: FittedPanel) -> str:
     fit = fitted.fit
     if not fit.system.delta:
-        return "The banks' unexpected losses show no common factor (delta is 0), so they are simulated as independent."
+        return Own(
+            "The banks' unexpected losses show no common factor (delta is 0), so they are simulated as independent."
+        )
     periods = fit.by_period()
     doubt = "" if fit.delta_p_value < 0.05 else ", which is not significantly above 0"
-    return (
-        f"One factor common to all banks causes {fit.system.delta:.0%} of the variance of unexpected losses (delta)"
-        f"{doubt}. It was at its worst in {periods['period'].iloc[periods['factor'].argmin()]}."
+    return Own(
+        "One factor common to all banks causes {} of the variance of unexpected losses (delta){}. It was at its worst "
+        "in {}.",
+        f"{fit.system.delta:.0%}",
+        doubt,
+        str(periods["period"].iloc[periods["factor"].argmin()]),
     )
 
 

@@ -77,13 +77,15 @@ def model(fitted: FittedPanel) -> list[Block]:
     fit, shown = fitted.fit, Format.FINE_DECIMAL
     rows = [Row(values) for values in fit.estimate(fit.system).to_frame().itertuples(index=False)]
     rows.append(Row(["rho", fit.system.rho, fit.system.rho_std_error]))
-    rows.append(Row(["delta", fit.system.delta, fit.system.delta_std_error, fit.delta_p_value]))
+    rows.append(Row([Own("delta"), fit.system.delta, fit.system.delta_std_error, fit.delta_p_value]))
     used = fit.sample.used
     notes = [
         f"{used.sum():,} observations of {used.any(axis=1).sum():,} banks in {used.any(axis=0).sum():,} years. L. is a "
         "year's lag, and the lagged loss rate enters as its probit.",
-        "rho measures how far a bank's loss rate strays from its forecast, and delta is the share of that which is "
-        "common to all banks. The p-value of delta is from a likelihood-ratio test.",
+        Own(
+            "rho measures how far a bank's loss rate strays from its forecast, and delta is the share of that which is "
+            "common to all banks. The p-value of delta is from a likelihood-ratio test."
+        ),
     ]
     columns = [Column("Term"), *(Column(name, shown) for name in ("Estimate", Own("Standard error"), "p-value"))]
     own = fitted.own_parameters()

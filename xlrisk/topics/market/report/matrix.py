@@ -3,7 +3,7 @@
 from xlrisk.errors import listing
 from xlrisk.exercises.wording import counted, percent
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText
 from xlrisk.topics.market.analysis.results import Results
 
 
@@ -25,7 +25,7 @@ def matrix(results: Results) -> Matrix:
             f"Brunnermeier (2016), from the worst {percent(given.tail)} of returns."
         )
         scenarios.append(f"For SRISK alone, the market falls by {percent(given.decline)}.")
-        hurdles.append(f"For SRISK, a bank needs equity of {percent(given.capital_ratio)} of its assets.")
+        hurdles.append(Own("For SRISK, a bank needs equity of {} of its assets.", percent(given.capital_ratio)))
     banks = [f"{counted(len(results.tables.banks), 'bank')} with market prices."]
     data = [f"{name}: from {dates[0]} to {dates[-1]}." for name, dates in spans.items() if dates]
     return Matrix(*(list(map(PublicText, row)) for row in (banks, data, scenarios, methods, hurdles)))

@@ -114,8 +114,10 @@ def _swept(cascade: Cascade, over: str, values: Sequence[float] | None) -> Itera
         yield share, replace(cascade, dynamics=cascade.dynamics.with_share(share, cascade.horizon))
 
 
-def sweep_frame(cascade: Cascade, over: str, values: Sequence[float] | None, paths: int, seed: int) -> pd.DataFrame:
-    """A row for each value, all on the same draws (Figures 6 to 12)."""
+def sweep(
+    cascade: Cascade, over: str, values: Sequence[float] | None, paths: int, seed: int
+) -> tuple[pd.DataFrame, list[Risk]]:
+    """A row for each value, all on the same draws (Figures 6 to 12), and the simulation that each is from."""
     if over != "shock" and not all(0 <= value <= 1 for value in values or ()):
         raise InputError(f"values: {over} must be from 0 to 1")
     if over == "netting":
@@ -127,10 +129,11 @@ def sweep_frame(cascade: Cascade, over: str, values: Sequence[float] | None, pat
         rows = [(value, each.simulate(paths, seed), 0) for value, each in list(_swept(cascade, over, values))]
     if few := [str(value) for value, risk, _ in rows if risk.defaults < FEW_DEFAULTS]:
         warn(f"With {over} at {listing(few)}, the paths hold under {FEW_DEFAULTS} defaults, so the figures are rough.")
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {over: value, **{name: float(figure) for name, figure in with_errors(risk.measures(at)).items()}}
         for value, risk, at in rows
     )
+    return frame, [risk for _, risk, _ in rows]
 
 
 def clearing_frame(network: Network, cleared: Clearing) -> pd.DataFrame:

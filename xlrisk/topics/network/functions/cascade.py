@@ -100,9 +100,9 @@ def _cascade(paths: int, seed: int, **arguments: Any) -> Views:
 
 
 def _sweep(over: str, values: list[float] | None, paths: int, seed: int, **arguments: Any) -> Views:
-    from xlrisk.topics.network.analysis.cascades import sweep_frame
+    from xlrisk.topics.network.analysis.cascades import sweep
 
-    frame = sweep_frame(_read(**arguments), over, values, paths, seed)
+    frame, _ = sweep(_read(**arguments), over, values, paths, seed)
     return lambda show: frame
 
 

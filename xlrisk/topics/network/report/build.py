@@ -1,6 +1,7 @@
 """The report on cascading defaults: its calculations, its findings and its method."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -9,16 +10,15 @@ from xlrisk.exercises.blocks import all_public
 from xlrisk.exercises.draft import Draft
 from xlrisk.exercises.spec import Inputs
 from xlrisk.exercises.wording import amount, counted, percent
-from xlrisk.models.cascade import Cascade
+from xlrisk.models.cascade import Cascade, Risk
 from xlrisk.models.interbank import Matrix
 from xlrisk.report.content import Block, Paragraph, Report
 from xlrisk.report.formats import Format
 from xlrisk.report.measures import Question
 from xlrisk.report.public import Advice, Figure, Public, PublicText, Sum
-from xlrisk.simulation import Estimate
 from xlrisk.topics.banks.inputs.interbank import ESTIMATED
 from xlrisk.topics.banks.network_picture import picture
-from xlrisk.topics.network.analysis.cascades import bank_frame, simulated, sweep_frame
+from xlrisk.topics.network.analysis.cascades import bank_frame, simulated, sweep
 from xlrisk.topics.network.analysis.system import CascadeSystem
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.network.report import annexes, sheets
@@ -58,18 +58,20 @@ def _event(cascade: Cascade) -> str:
     return f'If the factor "{stress.factor}" {"rises" if stress.is_rise else "falls"} by {size} or more in {months}'
 
 
-def _behind(banks: pd.DataFrame) -> list[Sum]:
-    """All figures, also those of the sweeps, are judged by the banks' parts in the main case."""
-    return [Sum.by_bank(banks["bank"], banks[name]) for name in ("uncovered_loss", "default_probability")]
+def _behind(cascade: Cascade, risk: Risk, *networks: str) -> list[Sum]:
+    """Each bank's defaults and its creditors' losses, with the banks "linked" or "apart"."""
+    by_bank = risk.by_bank()
+    named = {"linked": ("uncovered_loss", "default_probability"), "apart": ("unlinked_default_probability",)}
+    return [Sum.by_bank(cascade.network.names, by_bank[name].value) for each in networks for name in named[each]]
 
 
-def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFrame, unit: str | None) -> Iterator[str]:
+def _findings(cascade: Cascade, risk: Risk, banks: pd.DataFrame, unit: str | None) -> Iterator[str]:
+    found, causes = risk.measures(), [Figure(0.0, *_behind(cascade, risk, "linked", "apart"))]
     value = {name: float(each.value) for name, each in found.items()}
-    on = [Figure(0.0, *_behind(banks))]
     yield PublicText(
         f"{_event(cascade)}, {value['total_fragility']:.2%} of the banks are expected to default, and their creditors "
         f"to lose {amount(value['total_exposure'], unit)}.",
-        on=on,
+        on=[Figure(0.0, *_behind(cascade, risk, "linked"))],
     )
     for measure, whole in (("exposure", "the creditors' loss"), ("fragility", "the share of banks in default")):
         links, factors, own = (
@@ -78,7 +80,7 @@ def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFra
         )
         yield PublicText(
             f"Of {whole}, interbank links cause {links}, common factors {factors} and the banks' own risks {own}.",
-            on=on,
+            on=causes,
         )
     if value["systemic_exposure"] < 0:
         yield PublicText("Links can lower the loss, because claims that are netted or repaid escape the fire sale.")
@@ -91,15 +93,18 @@ def _findings(cascade: Cascade, found: Mapping[str, Estimate], banks: pd.DataFra
             yield f"The links that add most to {what} are those of {listing(clear['bank'])}."
 
 
-def _sweeps(draft: Draft, cascade: Cascade, given: CascadeAssumptions, public: Public) -> list[list[Block]]:
-    def swept(over: str) -> pd.DataFrame:
-        return sweep_frame(cascade, over, None, given.paths, given.seed)
+def _sweeps(draft: Draft, cascade: Cascade, given: CascadeAssumptions) -> list[list[Block]]:
+    def swept(over: str, blocks: Callable[[pd.DataFrame], list[Block]]) -> list[Block]:
+        frame, risks = sweep(cascade, over, None, given.paths, given.seed)
+        by_row = [_behind(cascade, risk, "linked", "apart") for risk in risks]
+        return all_public(blocks(frame), Public(draft.banks, by_row=by_row))
 
     if cascade.stress is None:
         draft.not_run[SHOCK_SWEEP] = 'The assumption factor is "none"'
-    by_shock = sheets.by_shock(swept("shock"), cascade) if cascade.stress else draft.lacking(SHOCK_SWEEP)
-    sweeps = by_shock, sheets.by_share(swept("systematic_share")), sheets.by_netting(swept("netting"))
-    return [all_public(blocks, public) for blocks in sweeps]
+    by_shock = (
+        swept("shock", partial(sheets.by_shock, cascade=cascade)) if cascade.stress else draft.lacking(SHOCK_SWEEP)
+    )
+    return [by_shock, swept("systematic_share", sheets.by_share), swept("netting", sheets.by_netting)]
 
 
 def _offer_measures(draft: Draft, cascade: Cascade, banks: pd.DataFrame) -> None:
@@ -138,13 +143,13 @@ def build(inputs: Inputs) -> Report:
         draft.assumptions = system.assumptions  # with the factor that was shocked
         risk = simulated(cascade, given.paths, given.seed, marginal=True)
         banks, measures = bank_frame(cascade, risk), risk.measures()
-        findings = list(_findings(cascade, measures, banks, given.unit))
+        findings = list(_findings(cascade, risk, banks, given.unit))
         draft.matrix = matrix(system.assumptions, _event(cascade))
         _offer_measures(draft, cascade, banks.set_index("bank"))
         overview = sheets.overview(measures, risk.stress_probability if cascade.stress else None)
-        public = Public(draft.banks, _behind(banks))
-        overview = all_public(overview, public)
-        contents = [sheets.ranking(banks), *_sweeps(draft, cascade, given, public), sheets.model(cascade, calibration)]
+        by_row = [*[_behind(cascade, risk, "linked", "apart")] * len(sheets.KINDS), _behind(cascade, risk, "linked")]
+        overview = all_public(overview, Public(draft.banks, by_row=by_row))
+        contents = [sheets.ranking(banks), *_sweeps(draft, cascade, given), sheets.model(cascade, calibration)]
         described += annexes.extras(network.names, cascade.dynamics)
     worst = first_defaults.iloc[int(first_defaults["others"].argmax())]
     findings.append(

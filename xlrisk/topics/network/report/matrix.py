@@ -2,7 +2,7 @@
 
 from xlrisk.exercises.wording import percent
 from xlrisk.report.matrix import Matrix
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import Own, PublicText
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 
 
@@ -14,6 +14,8 @@ def matrix(given: CascadeAssumptions, event: str) -> Matrix:
     )
     return Matrix(
         scenarios=[PublicText(f"{event}: simulated paths of the banks' assets, and the defaults on them.")],
-        methods=[PublicText(f"{given.paths:,} paths; {percent(given.netting)} of mutual claims is set off.")],
+        methods=[
+            PublicText(Own("{} paths; {} of mutual claims is set off.", f"{given.paths:,}", percent(given.netting)))
+        ],
         hurdles=[PublicText(default)],
     )

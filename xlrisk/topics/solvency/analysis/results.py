@@ -86,7 +86,7 @@ def add_projection(results: SolvencyResults) -> None:
         results.solvency = replace(found, doubts=[*found.doubts, *found.mild])
     if headline := results.headline:
         results.tests[:] = [test for test in results.tests if test.heading != MACRO_SCENARIOS]
-        note = "Each bank at its worst point, after profit, tax and dividends. The sheet Solvency has the paths."
+        note = Own("Each bank at its worst point, after profit, tax and dividends. The sheet Solvency has the paths.")
         for name in [name for name in headline.paths if name != headline.baseline] or headline.paths:
             label = f"{name} (macro)" if any(name == outcome.label for outcome in results.outcomes) else name
             results.add(PROJECTION, label, headline.paths[name].lowest, note, SCENARIO)

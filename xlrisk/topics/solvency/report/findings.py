@@ -53,7 +53,8 @@ def findings(results: SolvencyResults) -> list[str]:
     name = worst_scenario(found)
     worst = found.paths[name].lowest
     below, buffered = int((worst.shortfall > 0).sum()), int(worst.is_in_buffer.sum())
-    how = f"Projected over {length}, {'with profit, tax and dividends' if found.has_income else 'on zero profit'}, "
+    basis = Own("with profit, tax and dividends" if found.has_income else "on zero profit")
+    how = Own("Projected over {}, {}, ", length, basis)
     ends = [parts.pooled_ratio(results, each.lowest) for each in found.paths.values()]
     start = PublicText(f"from {_car(found.start)} ", on=[parts.pooled_ratio(results, found.start)])
     text: str = how + PublicText(

@@ -23,7 +23,7 @@ _LINES = {
     "operating_expenses": "Operating expenses",
     "credit_losses": Own("Credit losses"),
     "market_losses": "Market losses",
-    "tax": "Tax",
+    "tax": Own("Tax"),
     "dividends": "Dividends",
     "oci": "Other comprehensive income",
     "other_capital": Own("Other changes in capital"),
@@ -46,18 +46,20 @@ def _labels(found: Solvency, scenario: str) -> list[str]:
 
 def _basis(results: SolvencyResults, found: Solvency) -> str:
     given = results.assumptions
-    policy = (
-        f"tax is {percent(given.tax_rate)} of a profit{' or a loss' * given.tax_credit}, and dividends are "
-        f"{percent(given.payout)} of a net profit, so far as a bank stays above its buffer."
+    policy = Own(
+        "is {} of a profit{}, and dividends are {} of a net profit, so far as a bank stays above its buffer.",
+        percent(given.tax_rate),
+        Own(" or a loss") * given.tax_credit,
+        percent(given.payout),
     )
     if found.unit == "period":
-        return Own("The flows are as given, and start from capital as reported. Where they do not say, {}", policy)
+        return Own("The flows are as given, and start from capital as reported. Where they do not say, tax {}", policy)
     start = "The start is after any shortage of provisions."
     if found.has_income:
         start += " Losses on NPLs that a year's profit cannot bear are provisioned ahead, out of earlier years' profit."
     if not given.yield_to_npl:
         start += " Higher rates and spreads hurt borrowers only so far as the projected NPLs show it."
-    return joined([start, _BALANCE_SHEETS[given.balance_sheet], policy[0].upper() + policy[1:]])
+    return joined([start, _BALANCE_SHEETS[given.balance_sheet], Own("Tax"), policy])
 
 
 def _paths(results: SolvencyResults, found: Solvency) -> list[Block]:
@@ -101,7 +103,11 @@ def _profit(results: SolvencyResults, found: Solvency) -> list[Block]:
         for at, label in enumerate(_labels(found, name)):
             flows = flow_figures(results, path, at)
             lines = {_LINES[line]: flows[line] for line in path.flows if line in PROFIT}
-            lines |= {"Profit before tax": flows[BEFORE_TAX], "Tax": flows["tax"], "Net profit": flows[AFTER_TAX]}
+            lines |= {
+                Own("Profit before tax"): flows[BEFORE_TAX],
+                Own("Tax"): flows["tax"],
+                "Net profit": flows[AFTER_TAX],
+            }
             lines |= {_LINES[line]: flows[line] for line in path.flows if line not in PROFIT}
             if any(each.any() for each in found.unbooked.values()):
                 loss = found.unbooked[name][:, at]
@@ -117,7 +123,7 @@ def _profit(results: SolvencyResults, found: Solvency) -> list[Block]:
         )
         for line in figures[0]
     ]
-    return [Table(columns, rows, "", ["Expenses, losses, tax and dividends are positive."], parts.public(results))]
+    return [Table(columns, rows, "", [Own("Expenses, losses, tax and dividends are positive.")], parts.public(results))]
 
 
 def _waterfall(results: SolvencyResults, found: Solvency) -> list[Block]:

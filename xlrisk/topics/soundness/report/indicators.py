@@ -114,7 +114,7 @@ def sheets(draft: Draft, found: Indicators) -> Iterator[Sheet]:
     tables[-1] = replace(tables[-1], notes=[f"{_NOTE} Blank: a field is missing, or the divisor is not above zero."])
     yield draft.sheet("Indicators by bank", "Soundness indicators by bank" + f", {date}" * bool(date), tables)
     definitions = found.definitions()
-    note = (
+    note = Own(
         "The IMF's guide takes the return on assets before tax, that on equity after tax, and both on average balances."
     )
     rows = [
