@@ -22,8 +22,27 @@ Private Sub ShowAxisTitle(document, ByVal words As String)
     document.Diagram.XAxisTitle.CharHeight = 9
 End Sub
 
+' Each struct is a new one. A variable that holds part of another points into it, and crashes LibreOffice if reused.
+Private Sub MarkBank(member, ByVal across As Long, ByVal side As String)
+    Dim dot, extent, caption
+    extent = CreateUnoStruct("com.sun.star.awt.Size")
+    extent.Width = across
+    extent.Height = across
+    dot = CreateUnoStruct("com.sun.star.chart2.Symbol")
+    dot.Style = com.sun.star.chart2.SymbolStyle.STANDARD
+    dot.StandardSymbol = 8  ' a circle
+    dot.Size = extent
+    member.Symbol = dot
+    caption = CreateUnoStruct("com.sun.star.chart2.DataPointLabel")
+    caption.ShowSeriesName = True
+    member.Label = caption
+    member.LabelPlacement = Switch(side = "above", 2, side = "left", 4, side = "below", 6, True, 8)
+    member.CharHeight = 9
+    member.CharColor = member.Color
+End Sub
+
 Private Sub DrawNetwork(document, ByVal sheet As Worksheet, ByRef spec As Variant)
-    Dim systems, families, member, ups, dot, shown, caption, named, axis, i As Long, at As Long
+    Dim systems, families, member, ups, named, axis, i As Long, at As Long
     document.Diagram = document.createInstance("com.sun.star.chart.XYDiagram")
     systems = document.FirstDiagram.CoordinateSystems
     families = systems(0).ChartTypes
@@ -40,20 +59,7 @@ Private Sub DrawNetwork(document, ByVal sheet As Worksheet, ByRef spec As Varian
         If Len(spec(at + 5)) = 0 Then
             member.LineWidth = CLng(35 * spec(at + 4))
         Else
-            dot = member.Symbol
-            dot.Style = com.sun.star.chart2.SymbolStyle.STANDARD
-            dot.StandardSymbol = 8  ' a circle
-            shown = dot.Size
-            shown.Width = CLng(35 * spec(at + 4))
-            shown.Height = shown.Width
-            dot.Size = shown
-            member.Symbol = dot
-            caption = CreateUnoStruct("com.sun.star.chart2.DataPointLabel")
-            caption.ShowSeriesName = True
-            member.Label = caption
-            member.LabelPlacement = Switch(spec(at + 5) = "above", 2, spec(at + 5) = "left", 4, spec(at + 5) = "below", 6, True, 8)
-            member.CharHeight = 9
-            member.CharColor = member.Color
+            MarkBank member, CLng(35 * spec(at + 4)), spec(at + 5)
         End If
         families(0).addDataSeries member
     Next at
