@@ -156,6 +156,11 @@ def test_a_legacy_encoding_is_recognised_with_a_warning(folder, encoding, names)
     assert (result["bank"][1:-1], "line 3: the file is not UTF-8" in result["warnings"]) == (names, True)
 
 
+def test_semicolons_in_the_only_row_do_not_outvote_the_header(folder):
+    Path("given.csv").write_text("assumption,value\nfirst_failures,Alder; Birch; Cedar")
+    assert list(read_table("given.csv").rows[1]) == ["first_failures", "Alder; Birch; Cedar"]
+
+
 def test_a_researchers_export_with_decimal_commas_and_short_years(shared):
     with collect_warnings():
         caps = read_series(read_table(str(shared / "data/as_published/us_market_cap_decimal_comma.csv")), Number(low=0))

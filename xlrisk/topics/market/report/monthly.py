@@ -8,7 +8,7 @@ from xlrisk.report.content import Block, Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.public import Own
 from xlrisk.topics.market.analysis.results import MONTHLY, Results
-from xlrisk.topics.market.report.behind import Behind
+from xlrisk.topics.market.report.behind import IN_GROUP, Behind, index_rests_on
 from xlrisk.topics.market.report.parts import BELOW, HistorySheet, Timeline, picked, with_system
 
 
@@ -19,7 +19,9 @@ def _indices(results: Results, history: History) -> list[Block]:
         "sin": "SIN: more than a share of banks fail",
     }
 
-    weights = {"siv": "assets", "sin": ""}
+    weights = {
+        index: {f"Over {percent(each)}": index_rests_on(index, each) for each in results.shares} for index in subjects
+    }
 
     def columns(index: str, suffix: str = "") -> pd.DataFrame:
         return picked(
@@ -35,7 +37,7 @@ def _indices(results: Results, history: History) -> list[Block]:
         Format.FINE_PERCENT,
         f"SIV over {main}, with each group as a system of its own",
         "Probability",
-        on="assets",
+        on=f"assets {IN_GROUP}",
     )
     for index in subjects:
         line.add(
@@ -45,7 +47,7 @@ def _indices(results: Results, history: History) -> list[Block]:
             on=weights[index],
         )
     errors = history.by_date("group", index_column("siv", results.main_share) + "_std_error")
-    line.add(Own("Standard error within each group"), errors, Format.FINE_PERCENT, on="assets")
+    line.add(Own("Standard error within each group"), errors, Format.FINE_PERCENT, on=f"assets {IN_GROUP}")
     line.add("", picked(history, banks="Banks"), Format.COUNT)
     return line.blocks(
         f"A bank fails if the market value of its assets is below its debt {12 * results.assumptions.horizon:.3g} "

@@ -1,6 +1,6 @@
 """Pieces that several sheets of the report use."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -82,17 +82,23 @@ class Timeline:
         self._panels: list[_Panel] = []
 
     def add(
-        self, group: str, series: pd.DataFrame, shown: Format, chart: str = "", axis: str = "", on: str = ""
+        self,
+        group: str,
+        series: pd.DataFrame,
+        shown: Format,
+        chart: str = "",
+        axis: str = "",
+        on: str | Mapping[str, str] = "",
     ) -> None:
         """`series` is indexed by date. Its empty columns are left out, and the others are drawn if `chart` is given.
 
-        `on` is what they rest on, as in `Behind`.
+        `on` is what they rest on, as in `Behind`, or what each does.
         """
         first = len(self._columns)
         for name, values in series.reindex(self._dates).dropna(axis=1, how="all").items():
             self._columns.append(Column(str(name), shown, group, str(name) if name in self._groups else ""))
             self._values.append(values.tolist())
-            self._on.append(on)
+            self._on.append(on if isinstance(on, str) else on[str(name)])
         if chart and len(self._columns) > first:
             self._panels.append(_Panel(chart, axis, range(first, len(self._columns))))
 

@@ -14,7 +14,7 @@ from xlrisk.report.formats import Format
 from xlrisk.report.public import Figure, Own, Public, PublicText
 from xlrisk.topics.market.analysis.results import Results
 from xlrisk.topics.market.report import notes, parts
-from xlrisk.topics.market.report.behind import Behind
+from xlrisk.topics.market.report.behind import Behind, index_rests_on
 
 _MOST_PERIODS = 24
 
@@ -68,22 +68,22 @@ def findings(results: Results) -> list[str]:
         system, share = results.monthly.system, results.main_share
         siv, sin = index_column("siv", share), index_column("sin", share)
         last, peak = system.iloc[-1], _peak(system, siv)
+        by_number = Own(", and of {} that more than {} of banks would be (SIN)", _chance(last[sin]), percent(share))
+        highest = Own(" SIV first reached its peak of {} on {}.", _chance(peak[siv]), peak["date"])
+        behind, on = Behind(results, results.monthly), index_rests_on("siv", share)
         found.append(
             PublicText(
                 Own(
                     "On {}, share prices implied a probability of {} that banks with more than {} of assets would be "
-                    "insolvent {} months later (SIV), and of {} that more than {} of banks would be (SIN). SIV first "
-                    "reached its peak of {} on {}.",
+                    "insolvent {} months later (SIV){}.{}",
                     last["date"],
                     _chance(last[siv]),
                     percent(share),
                     f"{12 * given.horizon:.3g}",
-                    _chance(last[sin]),
-                    percent(share),
-                    _chance(peak[siv]),
-                    peak["date"],
+                    PublicText(by_number, on=[behind.figure(0.0, index_rests_on("sin", share), last["date"])]),
+                    PublicText(highest, on=[behind.figure(0.0, on, peak["date"])]),
                 ),
-                on=_quoted(results, results.monthly, "assets", last, peak),
+                on=[behind.figure(0.0, on, last["date"])],
             )
         )
         peak = _peak(system, "shortfall")
@@ -115,7 +115,7 @@ class _Measure:
 
     def mean(self, chosen: pd.Series) -> Figure:
         """Of some of its `values`."""
-        return self.behind.mean(float(chosen.mean()), self.on, chosen.dropna().index)
+        return self.behind.mean(float(chosen.mean()), self.on, list(chosen.dropna().index))
 
 
 def _measures(results: Results) -> list[_Measure]:
@@ -129,9 +129,9 @@ def _measures(results: Results) -> list[_Measure]:
     if results.monthly:
         system, share = results.monthly.system.set_index("date"), results.main_share
         behind = Behind(results, results.monthly)
-        for index, on in (("siv", "assets"), ("sin", "")):
+        for index in ("siv", "sin"):
             column = Column(index.upper(), Format.PERCENT, f"Failure of over {percent(share)}")
-            found.append(_Measure(column, system[index_column(index, share)], behind, on))
+            found.append(_Measure(column, system[index_column(index, share)], behind, index_rests_on(index, share)))
         found.append(_Measure(Column("Expected shortfall", Format.AMOUNT), system["shortfall"], behind, "shortfall"))
     return found
 
