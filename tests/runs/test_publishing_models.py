@@ -43,6 +43,7 @@ def test_a_crisis_index_that_is_one_banks_probability_of_failure_is_withheld():
 
 
 def test_a_fund_that_pays_for_one_bank_is_withheld():
+    """The history has the example's years, which do not make it a leftover."""
     profiles = {f"Lender {at}": (1000, 0.02 if at == 0 else 0.9, 0.15, 0.5) for at in range(6)}
     tables = {"Loss history": frailty_example.history(profiles, 5), "Frailty assumptions": assumptions(paths=2000)}
     full = run_one("frailty", as_sheets(tables))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
+from itertools import pairwise
 from typing import Self
 
 from xlrisk.errors import listing
@@ -53,14 +54,18 @@ def _lines(grid: Grid) -> Iterator[tuple[int, dict[int, Cell]]]:
 
 
 def _marks(grid: Grid, headers: Collection[Cell]) -> Iterator[tuple[tuple[Cell, ...], Position]]:
-    """Each row, and each run of unequal figures under one of these headers, with the place where it starts."""
+    """Each row, and each run of unequal figures under one of these headers, with the place where it starts.
+
+    A run in equal steps, such as years, is in anyone's data.
+    """
     runs, heads = defaultdict[int, list[tuple[int, Cell]]](list), dict[int, Cell]()
     for row, cells in _lines(grid):
         yield tuple(cells.values()), (row, next(iter(cells)))
         heads |= {column: cell for column, cell in cells.items() if cell in headers}
         for column in (column for column in heads if column in cells):
             run = runs[column] = [*runs[column][1 - _RUN :], (row, cells[column])]
-            if len({cell for _, cell in run if isinstance(cell, float)}) == _RUN:
+            figures = [cell for _, cell in run if isinstance(cell, float)]
+            if len(set(figures)) == _RUN and len({later - each for each, later in pairwise(figures)}) > 1:
                 yield (heads[column], *(cell for _, cell in run)), (run[0][0], column)
 
 
