@@ -80,7 +80,10 @@ def test_released_macros_are_sent_steps_that_write_over_what_they_cannot_mark(fo
     Path("a.xlsx").write_bytes(to_xlsx(earlier))
     stored, inputs = read_sheets(Path("a.xlsx")), dict(read_sheets(folder))
     del inputs["interbank"]
-    report = answers._audited("stress-test", inputs | {"Heat map": stored["Heat map"]})
+    report = answers._audited(
+        "stress-test", inputs | {name: stored[name] for name in ("Heat map", "Contagion", "Contagion network")}
+    )
     pages = {page.name: [value for value, _ in page.cells.values()] for page in released_pages(report, [])}
+    assert set(pages) == {"Heat map", "Contagion", "Contagion network"}
     assert pages["Heat map"][1].startswith("Out of date")
-    assert [value for name in ("Heat map", "Contagion") for value in pages[name] if isinstance(value, float)] == []
+    assert [value for values in pages.values() for value in values if isinstance(value, float)] == []

@@ -132,8 +132,8 @@ class Report:
 
     `figures` repeats them for the full assessment.
     An exercise gives its `matrix`, `front` and any `episodes`, and running it adds the `chapters`.
-    The `unwritten` sheets have no results. They are kept for their result names, and for released macros, which
-    also write the `outdated` ones anew.
+    The `unwritten` sheets have no results. They are kept for their result names.
+    Released macros write the `outdated` ones over those from an earlier run.
     """
 
     title: str

@@ -14,7 +14,7 @@ from xlrisk.tables.cells import Cell, address
 
 OUT_OF_DATE = "Out of date"
 SUPERSEDED = f"{OUT_OF_DATE}: this sheet is from an earlier run. "
-_GONE = f"{OUT_OF_DATE}: the last run had no results for this sheet. "
+GONE = f"{OUT_OF_DATE}: the last run had no results for this sheet. "
 
 
 def _plot_step(placed: PlacedChart, plot: Plot) -> Step:
@@ -46,7 +46,7 @@ def finishing_steps(pages: Sequence[Page], gone: Sequence[str], others: Sequence
     """`gone` and `others` are the names that sheets from earlier runs may have, as in `runs.outdated`."""
     warning = [MARKER, OUT_OF_DATE, vba_color(styles.RED)]
     return [
-        ["outdated", *warning, _GONE, True, *gone],
+        ["outdated", *warning, GONE, True, *gone],
         ["outdated", *warning, SUPERSEDED, False, *others],
         *(step for page in pages if page.tab for step in _steps_of(page)),
         ["order", *(page.name for page in pages if page.tab)],

@@ -334,7 +334,7 @@ def lay_out(sheet: Sheet) -> Page:
             composer.chart(block)
         else:
             composer.text(block.text, _PARAGRAPHS[block.kind], room=3.0)
-    composer.paginate(sheet, starts)
+    composer.paginate(sheet, starts or [0])
     for chart, area in composer.chart_areas:
         composer.link_chart(chart, area)
     return composer.page

@@ -45,8 +45,8 @@ def _steps_of(page: Page, date1904: bool) -> Iterator[Step]:
 
 
 def released_pages(report: Report, pages: Sequence[Page]) -> list[Page]:
-    """That painter cannot mark a sheet from an earlier run, so it writes over each one that there may be."""
-    return [*pages, *(lay_out(sheet) for sheet in (*report.unwritten, *report.outdated) if sheet.blocks)]
+    """That painter cannot mark a sheet from an earlier run, so it writes over those."""
+    return [*pages, *map(lay_out, report.outdated)]
 
 
 def released_steps(pages: Sequence[Page], date1904: bool = False) -> list[Step]:

@@ -134,7 +134,7 @@ def _front_page(report: Report, is_public: bool) -> Sheet:
     sheets = {sheet.name: sheet for sheet in report.sheets}
     chapters = [each for each in report.chapters if each.sheets and each.sheets[0] in sheets]
     verdicts = [each.front.verdict for each in chapters if each.front.verdict]
-    verdict = _in_turn(verdicts, max(_MOST_SENTENCES, len(verdicts) + 1))
+    verdict = _firsts_and_more(verdicts, max(_MOST_SENTENCES + (len(verdicts) > 1), len(verdicts) + 1))
     blocks: list[Block] = [Paragraph("Verdict", "heading"), *map(Paragraph, verdict)] if verdict else []
     blocks += _warnings(report, chapters, " ".join(verdict), is_public)
     if report.not_run:

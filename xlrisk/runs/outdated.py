@@ -1,11 +1,11 @@
 """The result sheets that a workbook may still hold from an earlier run."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES
 from xlrisk.report.content import Column, Report, Row, Sheet, Table, Value
-from xlrisk.report.finish import OUT_OF_DATE, SUPERSEDED
+from xlrisk.report.finish import GONE, OUT_OF_DATE, SUPERSEDED
 from xlrisk.tables.cells import Cell, Grid
 
 _FIRST_ROW = 4  # of what stands under a sheet's titles
@@ -37,11 +37,14 @@ def holds_figures(grid: Grid) -> bool:
     return grid.is_result and any(isinstance(cell, int | float) for cell in cells)
 
 
-def across_methods(present: Collection[str]) -> list[str]:
-    return [name for name in ASSESSMENT.outline.sheets if name in present]
+def may_be_left(name: str, present: Collection[str]) -> list[str]:
+    """The sheets that a run of this exercise, or the full assessment, must write over if they have no results."""
+    exercises = EXERCISES.values() if name == ASSESSMENT.name else [EXERCISES[name]]
+    own = [sheet for each in exercises for sheet in each.outline.sheets]
+    return [sheet for sheet in (*own, *ASSESSMENT.outline.sheets) if sheet in present]
 
 
-def repainted(name: str, grid: Grid) -> Sheet:
+def _repainted(name: str, grid: Grid) -> Sheet:
     """For released macros, which cannot mark a sheet but only write it anew. They would lose its number formats, so
     its figures go, except those that the next full assessment is compared with."""
 
@@ -58,5 +61,11 @@ def repainted(name: str, grid: Grid) -> Sheet:
     return Sheet(name, SUPERSEDED + title, subtitle, [table])
 
 
-def needs_marking(grid: Grid) -> bool:
-    return holds_figures(grid) and not (grid.text(1, 0) or grid.text(1, 1)).startswith(OUT_OF_DATE)
+def written_over(report: Report, earlier: Mapping[str, Grid]) -> list[Sheet]:
+    """What released macros write in the place of `earlier` result sheets that the report does not have."""
+    left, reasons = leftovers(report), {sheet.name: sheet for sheet in report.unwritten if sheet.blocks}
+    sheets = [reasons.get(name) or Sheet(name, GONE.strip(), "", []) for name in left.gone if name in earlier]
+    for name, grid in ((name, earlier[name]) for name in left.others if name in earlier):
+        if holds_figures(grid) and not (grid.text(1, 0) or grid.text(1, 1)).startswith(OUT_OF_DATE):
+            sheets.append(_repainted(name, grid))
+    return sheets

@@ -74,22 +74,25 @@ def _sheets(blocks: Blocks) -> Sheets:
 
 
 def _audited(name: str, sheets: Sheets) -> Report:
-    """Only released macros send sheets across methods with one exercise, to have them marked as out of date."""
-    earlier = [] if name == ASSESSMENT.name else outdated.across_methods(sheets)
-    report = audited(name, {each: read for each, read in sheets.items() if each not in earlier}).report
-    marked = [outdated.repainted(each, sheets[each]()) for each in earlier if outdated.needs_marking(sheets[each]())]
-    return replace(report, outdated=marked)
+    """Only released macros send earlier result sheets, to have them written over."""
+    earlier = {each: grid for each in outdated.may_be_left(name, sheets) if (grid := sheets[each]()).is_result}
+    compared = [ASSESSMENT.record] * (name == ASSESSMENT.name)
+    report = audited(
+        name, {each: read for each, read in sheets.items() if each in compared or each not in earlier}
+    ).report
+    return replace(report, outdated=outdated.written_over(report, earlier))
 
 
 def _steps_at_once(report: Report) -> Answer:
     return released_steps(released_pages(report, list(map(lay_out, report.sheets))))
 
 
-def _wanted(exercises: Sequence[Exercise], present: Blocks) -> Answer:
+def _wanted(name: str, exercises: Sequence[Exercise], present: Blocks) -> Answer:
     """Of the sheets only the mapping comes with its cells, since it names further ones."""
     names = [name for exercise in exercises for name in exercise.find_sheets(present).values()]
     names += ASSESSMENT.wanted_sheets(present) if len(exercises) == len(EXERCISES) else []
-    names += outdated.across_methods(present) if len(exercises) == 1 and _MARKS not in present else []
+    if name in (*EXERCISES, ASSESSMENT.name) and _MARKS not in present:
+        names += outdated.may_be_left(name, present)
     if found := mapping_sheet(present):
         names += [found, *(source_sheets(present[found], present) if present[found].kind == "sheet" else present)]
     return [[name] for name in dict.fromkeys(names) if name != _MARKS]
@@ -131,7 +134,7 @@ class Answers:
                 return run(_sheets(blocks))
 
         self.handlers |= {
-            f"/exercises/{name}/sheets": partial(_wanted, reading),
+            f"/exercises/{name}/sheets": partial(_wanted, name, reading),
             f"/exercises/{name}/start": lambda blocks: [[self.runs.start(partial(report, blocks))]],
             f"/exercises/{name}/run": lambda blocks: _steps_at_once(report(blocks)),
         }
