@@ -121,8 +121,8 @@ def main() -> None:
     measurable = [at for at in range(8) if MEASURES[at] != "systemic_fragility"]
     unscaled = replace(_system(), trigger=Trigger("unscaled"))
     report(
-        Ratio(*_compare("Cascade", _system(), PATHS, measurable), 20, 100),
-        Ratio(*_compare("With the unscaled trigger", unscaled, PATHS // 2, list(range(8)))),
+        Ratio(*_compare("Cascade", _system(), PATHS, measurable), 50, 150),
+        Ratio(*_compare("With the unscaled trigger", unscaled, PATHS // 2, list(range(8))), 25, 75),
     )
 
 

@@ -42,7 +42,7 @@ def main() -> None:
     print(f"a and b are within {gap:.0e} of pymgarch's, and the last correlations within {last_gap:.0e}")
     if not (gap < _PARAMETER_GAP and last_gap < _CORRELATION_GAP):
         raise SystemExit("The fits differ.")
-    report(Ratio("DCC", seconds(theirs, 3), seconds(lambda: fit_dcc(returns).correlations(rows), 3), 3, 10))
+    report(Ratio("DCC", seconds(theirs, 3), seconds(lambda: fit_dcc(returns).correlations(rows), 3), 8, 20))
 
 
 if __name__ == "__main__":

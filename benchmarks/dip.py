@@ -49,7 +49,7 @@ def _compare(paths: int) -> tuple[str, Floats, Floats]:
 
 
 def main() -> None:
-    report(Ratio(*_compare(PATHS), 20, 200), Ratio(*_compare(PATHS // 10)))
+    report(Ratio(*_compare(PATHS), 30, 200), Ratio(*_compare(PATHS // 10), 30, 200))
 
 
 if __name__ == "__main__":

@@ -83,7 +83,7 @@ def main() -> None:
     print(f"On equal paths, their median standard error is {noise:.2f} of the baseline's")
     report(
         Ratio("Frailty, VaR and ES", _BASELINE_SHARE * plain, seconds(partial(simulate, PATHS, False)), 50, 200),
-        Ratio("With every bank's CoVaR", _BASELINE_SHARE * with_banks, seconds(partial(simulate, PATHS), 3), 20, 100),
+        Ratio("With every bank's CoVaR", _BASELINE_SHARE * with_banks, seconds(partial(simulate, PATHS), 3), 50, 200),
     )
 
 

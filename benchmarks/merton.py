@@ -67,7 +67,7 @@ def main() -> None:
     print(f"{expected.size:,} volatilities are within {gap:.0e} of SciPy's")
     if not gap < _GAP:
         raise SystemExit("The fits differ.")
-    report(Ratio("Rolling Merton", slow * BANKS / _BASELINE_BANKS, seconds(fit, 3), 20, 100))
+    report(Ratio("Rolling Merton", slow * BANKS / _BASELINE_BANKS, seconds(fit, 3), 60, 150))
 
 
 if __name__ == "__main__":
