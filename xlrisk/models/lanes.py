@@ -1,7 +1,7 @@
 """`WIDTH` numbers that a kernel treats as one, so that its arithmetic runs in the processor's vector registers.
 
 Lanes have the operators of a float, and mix with floats. A comparison gives a mask, for `where` and `bits`. LLVM fits
-them to whatever registers there are, and a sum over lanes has a fixed order. All but `tiles` is for kernels only.
+them to whatever registers there are, and a sum over lanes has a fixed order. Python only makes the arrays.
 """
 
 import math
@@ -15,6 +15,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 from xlrisk.models.arrays import Floats
 
@@ -40,12 +41,18 @@ register_model(_Floats)(lambda manager, kind: models.PrimitiveModel(manager, kin
 register_model(_Mask)(lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), WIDTH)))
 
 
+def aligned_empty(size: int, kind: type[np.generic]) -> NDArray[Any]:
+    length = size * np.dtype(kind).itemsize
+    room = np.empty(length + _LINE, np.uint8)
+    start = -room.ctypes.data % _LINE
+    return room[start : start + length].view(kind)
+
+
 def tiles(*shape: int) -> Floats:
     """Zeros [*shape, lane]."""
-    size = math.prod(shape) * WIDTH
-    room = np.zeros(size + _LINE // 8)
-    start = -room.ctypes.data % _LINE // 8
-    return room[start : start + size].reshape(*shape, WIDTH)
+    found = aligned_empty(math.prod(shape) * WIDTH, np.float64).reshape(*shape, WIDTH)
+    found.fill(0)
+    return found
 
 
 def _in_every_lane(builder: Any, value: Any) -> Any:
@@ -183,10 +190,11 @@ def load(_context: Any, array: Any, index: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer, inside = _address(context, builder, signature.args, values)
+        kind, width = ir.VectorType(context.get_value_type(array.dtype), WIDTH), array.dtype.bitwidth
         if inside is None:
-            return builder.load(pointer, align=8, typ=_FLOATS)
-        kind = ir.VectorType(context.get_value_type(array.dtype), WIDTH)
-        found = _masked(builder, f"load.v{WIDTH}f{array.dtype.bitwidth}", kind, [pointer], inside, [kind(None)])
+            found = builder.load(pointer, align=width // 8, typ=kind)
+        else:
+            found = _masked(builder, f"load.v{WIDTH}f{width}", kind, [pointer], inside, [kind(None)])
         return found if kind == _FLOATS else builder.fpext(found, _FLOATS)
 
     return (_LANES(array, index), build) if array.layout == "C" else None
@@ -204,17 +212,6 @@ def store(_context: Any, array: Any, index: Any, lanes: Any) -> Any:
             _masked(builder, f"store.v{WIDTH}f64", ir.VoidType(), [values[2], pointer], inside)
 
     return (types.none(array, index, _LANES), build) if array.layout == "C" and array.dtype == types.float64 else None
-
-
-@_primitive
-def prefetch(_context: Any, array: Any, index: Any) -> Any:
-    """Asks for a place to be brought into the cache. One outside the array does no harm."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        pointer = builder.bitcast(_address(context, builder, signature.args, values)[0], cgutils.voidptr_t)
-        _invoke(builder, "prefetch.p0", ir.VoidType(), pointer, _INT(0), _INT(2), _INT(1))
-
-    return types.none(array, index), build
 
 
 def _places(context: Any, builder: Any, kind: Any, row: Any, places: Any) -> list[Any]:

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.models.compiled import in_line, inner, lean_kernel
+from xlrisk.models.lanes import aligned_empty
 
 Words = NDArray[np.uint64]
 Singles = NDArray[np.float32]
+Source = tuple[Words, Words, Singles, NDArray[np.int32], Singles]  # the generators' state, scratch, and room
 
 LANES = 256
 
@@ -29,8 +31,8 @@ _ONE, _FOUR, _LOG_FOUR, _ANGLE_UNIT = np.array([1, 4, math.log(4), math.pi * 2.0
 @in_line
 def _series(coefficients: Singles, square: np.float32) -> np.float32:
     """Written out, since an inner loop would keep the caller's scalar."""
-    total: np.float32 = ((coefficients[0] * square + coefficients[1]) * square + coefficients[2]) * square
-    return (total + coefficients[3]) * square + coefficients[4]
+    total = ((coefficients[0] * square + coefficients[1]) * square + coefficients[2]) * square
+    return np.float32((total + coefficients[3]) * square + coefficients[4])
 
 
 @inner
@@ -53,15 +55,15 @@ def _split(words: Words, sizes: Singles, turns: NDArray[np.int32]) -> None:
 @lean_kernel
 def _transform(sizes: Singles, turns: NDArray[np.int32], normals: Singles) -> None:
     """The radius is √(−2 ln(size / 2⁴¹)). A turn's two lowest bits choose a quarter of the circle, and the others an
-    angle within it."""
+    angle within it. The sizes are overwritten. Short loops keep the processor busier than one long one would."""
     for lane in range(LANES):
-        bits, turn = np.float32(sizes[lane]).view(np.int32), turns[lane]
+        bits = np.float32(sizes[lane]).view(np.int32)
         exponent = np.int32(bits - _ROOT_HALF_BITS) >> 23
         mantissa = np.int32(bits - (exponent << 23)).view(np.float32)
         ratio = (mantissa - _ONE) / (mantissa + _ONE)
-        radius = np.sqrt(
-            np.float32(np.int32(41 - exponent)) * _LOG_FOUR - _FOUR * ratio * _series(_ARTANH, ratio * ratio)
-        )
+        sizes[lane] = np.float32(np.int32(41 - exponent)) * _LOG_FOUR - _FOUR * ratio * _series(_ARTANH, ratio * ratio)
+    for lane in range(LANES):
+        radius, turn = np.sqrt(sizes[lane]), turns[lane]
         angle = np.float32(np.int32((turn >> 1) | 1)) * _ANGLE_UNIT
         square = angle * angle
         sine, cosine = angle * _series(_SINE, square), _series(_COSINE, square) * square + _ONE
@@ -71,17 +73,29 @@ def _transform(sizes: Singles, turns: NDArray[np.int32], normals: Singles) -> No
 
 
 @lean_kernel
-def _fill(state: Words, words: Words, sizes: Singles, turns: NDArray[np.int32], rounds: Singles) -> None:
+def refill(source: Source, turn: int) -> None:
+    """Fills the source's room for the `turn`th time, counted from 0."""
+    state, words, sizes, turns, rounds = source
     for at in range(len(rounds)):
-        _advance(state, at, words)
+        _advance(state, turn * len(rounds) + at, words)
         _split(words, sizes, turns)
         _transform(sizes, turns, rounds[at])
 
 
+def normal_source(generator: np.random.Generator, *shape: int, aligned: bool = False) -> tuple[Source, Singles]:
+    """Lanes that `generator` seeds, and the array in which each `refill` leaves new independent numbers.
+
+    aligned: with the cache's lines, which takes a moment and speeds up many refills.
+    """
+    size, empty = math.prod(shape), aligned_empty if aligned else np.empty
+    rounds = empty(math.ceil(size / (2 * LANES)) * 2 * LANES, np.float32).reshape(-1, 2 * LANES)
+    state = empty(3 * LANES, np.uint64)
+    state[:] = generator.bit_generator.random_raw(len(state))
+    scratch = empty(LANES, np.uint64), empty(LANES, np.float32), empty(LANES, np.int32)
+    return (state, *scratch, rounds), rounds.ravel()[:size].reshape(shape)
+
+
 def draw_normals(generator: np.random.Generator, *shape: int) -> Singles:
-    """Independent numbers, from lanes that `generator` seeds."""
-    size = math.prod(shape)
-    rounds = np.empty((math.ceil(size / (2 * LANES)), 2 * LANES), np.float32)
-    scratch = np.empty(LANES, np.uint64), np.empty(LANES, np.float32), np.empty(LANES, np.int32)
-    _fill(generator.bit_generator.random_raw(3 * LANES), *scratch, rounds)
-    return rounds.ravel()[:size].reshape(shape)
+    source, normals = normal_source(generator, *shape)
+    refill(source, 0)
+    return normals

@@ -11,8 +11,10 @@ from tests import network_twins as twins
 from tests.market_support import result, within_errors
 from xlrisk.errors import InputError
 from xlrisk.models.cascade import MEASURES, Cascade, Dynamics, Factors, Jumps, Motion, Network, Stress, Trigger
-from xlrisk.models.cascade.factors import Bridge
+from xlrisk.models.cascade.factors import Bridge, to_moves
 from xlrisk.models.cascade.risk import Paths
+from xlrisk.models.lanes import WIDTH, tiles
+from xlrisk.models.normals import normal_source, refill
 from xlrisk.simulation import Block
 
 NAMES = list("ABCD")
@@ -51,9 +53,19 @@ def figures(cascade, paths=2000, **options):
     return {name: float(each.value) for name, each in cascade.simulate(paths, **options).measures().items()}
 
 
-def by_path(moves, paths):
-    """[path, factor, day]"""
-    return np.concatenate(moves.transpose(0, 3, 2, 1))[:paths]
+def unrolled(bridge, source, normals, ends):
+    """The factors' moves [path, factor, day] and the other normals [path, row, day], as the kernel gets them."""
+    moves, found = tiles(normals.shape[1], 3), []
+    for turn, start in enumerate(range(0, len(ends), WIDTH)):
+        refill(source, turn)
+        to_moves(bridge.tables, normals, ends[start:], moves)
+        found.append(np.concatenate([moves.T, normals[3:].transpose(2, 0, 1)], axis=1))
+    return np.split(np.concatenate(found)[: len(ends)], [3], axis=1)
+
+
+def moves_of(bridge, seed, days, paths):
+    generator = np.random.default_rng(seed)
+    return unrolled(bridge, *normal_source(generator, 3, days, WIDTH), bridge.ends(generator, paths))[0]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +83,7 @@ def test_bridge_paths_agree_with_rejection_sampling(stress, accept):
         Bridge(FACTORS, 0.1, stress),
         twins.rejected_moves(np.random.default_rng(1), 60_000, FACTORS, 0.1, accept),
     )
-    moves = by_path(bridge.moves(np.random.default_rng(2), 15_000), 15_000)
+    moves = moves_of(bridge, 2, 25, 15_000)
     assert accept(moves.sum(axis=2)).all()
     assert bridge.probability == pytest.approx(len(kept) / 60_000, abs=0.006)
 
@@ -85,15 +97,13 @@ def test_bridge_paths_agree_with_rejection_sampling(stress, accept):
 
 
 def test_a_shock_far_in_the_tail_is_met():
-    moves = Bridge(FACTORS, 0.02, Stress("index", -0.9)).moves(np.random.default_rng(0), 100)
-    ends = by_path(moves, 100)[:, 0].sum(axis=1)
+    ends = moves_of(Bridge(FACTORS, 0.02, Stress("index", -0.9)), 0, 5, 100)[:, 0].sum(axis=1)
     assert ((np.log(0.099) < ends) & (ends <= np.log(0.1))).all()
 
 
 def growth(motion, moves, shocks, step):
     constant = (motion.drift - (np.diag(motion.betas @ FACTORS.covariance @ motion.betas.T) + motion.vol**2) / 2) * step
-    own = (motion.vol * step**0.5)[:, None] * shocks.transpose(2, 0, 1)
-    return constant[:, None] + motion.betas @ by_path(moves, shocks.shape[2]) + own
+    return constant[:, None] + motion.betas @ moves + (motion.vol * step**0.5)[:, None] * shocks
 
 
 @pytest.mark.parametrize("dynamics", [DYNAMICS, MOVING], ids=["plain", "jumps and liabilities"])
@@ -105,16 +115,16 @@ def test_on_the_same_draws_the_kernel_equals_the_papers_steps(dynamics, trigger)
     networks = [(0.6, -1), (0, -1), (1, -1), (0.6, 0), (0.6, 2)]
     task, block = Paths(cascade, *map(np.array, zip(*networks, strict=True))), Block(1, 0, 0, 600)
     draws, found = task.draw(block), task(block)
+    moves, shocks = unrolled(task.bridge, *draws[:3])
     uniforms = twins.split_mix(draws.keys, 25)
     uniforms[np.arange(25) == draws.least_days[:, :, None]] = 0
     uniforms = 1 - np.exp(-draws.least_draws[:, :, None]) * (1 - uniforms)
     returns = np.expm1(
-        growth(dynamics.assets, draws.moves, draws.shocks, 0.004)
-        + (draws.jumps.transpose(2, 0, 1) if dynamics.jumps else 0)
+        growth(dynamics.assets, moves, shocks[:, :4], 0.004) + (draws.jumps.transpose(2, 0, 1) if dynamics.jumps else 0)
     )
     debt_returns = np.zeros(returns.shape)
     if dynamics.liabilities:
-        debt_returns = np.expm1(growth(dynamics.liabilities, draws.moves, draws.debt_shocks, 0.004))
+        debt_returns = np.expm1(growth(dynamics.liabilities, moves, shocks[:, 4:], 0.004))
 
     def fires(assets, debts, day):
         if trigger.kind == "hard":

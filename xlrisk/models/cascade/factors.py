@@ -12,8 +12,10 @@ from xlrisk.errors import InputError, unknown
 from xlrisk.models.arrays import Flags, Floats, checked
 from xlrisk.models.compiled import lean_kernel
 from xlrisk.models.correlation import checked_correlation, square_root
-from xlrisk.models.lanes import WIDTH, load, repeated, store, tiles
-from xlrisk.models.normals import Singles, draw_normals
+from xlrisk.models.lanes import load, repeated, store
+from xlrisk.models.normals import Singles
+
+BridgeTables = tuple[Floats, Floats, Floats, Floats, Floats]
 
 DAYS_A_YEAR = 250
 FASTEST_REVERSION = 100.0  # a year; beyond it a daily step is too coarse
@@ -77,42 +79,34 @@ def days_in(horizon: float) -> int:
 
 
 @lean_kernel
-def _to_moves(
-    normals: Singles,
-    root: Floats,
-    weights: Floats,
-    pull: Floats,
-    ends: Floats,
-    law: Floats,
-    means: Floats,
-    moves: Floats,
-) -> None:
-    """Turns independent normals [factor, day, path] into the factors' `moves`.
+def to_moves(tables: BridgeTables, normals: Singles, ends: Floats, moves: Floats) -> None:
+    """Turns the first rows of independent `normals` [factor, day, lane] into the factors' moves [day, factor, lane].
 
     The stressed factor's end is the sum of its innovations times `weights`, whose squares add up to 1. Moving all
     innovations by their regression on that sum, until it equals `ends`, gives them their exact law given the end.
     root: of the correlations, and then once more the stressed factor's row.
     law[factor]: the standard deviation of a day's move, and the share of a deviation that reverts in a day.
     """
-    count, days, _ = normals.shape
-    for tile in range(len(moves)):
-        misses = load(ends, (tile * WIDTH,))
+    root, weights, pull, law, means = tables
+    (count, days), misses = means.shape, load(ends, (0,))
+    for other in range(count):
+        reached = repeated(0.0)
         for day in range(days):
+            reached += weights[day] * load(normals, (other, day))
+        misses -= root[count, other] * reached
+    for one in range(count):
+        deviation, size, reverting = repeated(0.0), law[one, 0], law[one, 1]
+        for day in range(days):
+            innovation = pull[one] * weights[day] * misses
             for other in range(count):
-                misses -= weights[day] * root[count, other] * load(normals, (other, day, tile * WIDTH))
-        for one in range(count):
-            deviation, size, reverting = repeated(0.0), law[one, 0], law[one, 1]
-            for day in range(days):
-                innovation = pull[one] * weights[day] * misses
-                for other in range(count):
-                    innovation += root[one, other] * load(normals, (other, day, tile * WIDTH))
-                move = size * innovation - reverting * deviation
-                deviation += move
-                store(moves, (tile, day, one), means[one, day] + move)
+                innovation += root[one, other] * load(normals, (other, day))
+            move = size * innovation - reverting * deviation
+            deviation += move
+            store(moves, (day, one), means[one, day] + move)
 
 
 class Bridge:
-    """Draws daily paths of all factors that end in the stress event; or any paths, without one.
+    """What `to_moves` needs for daily paths of all factors that end in the stress event; or for any, without one.
 
     probability: of the event, by the factor's own law.
     """
@@ -125,7 +119,8 @@ class Bridge:
         self._weights, self._pull = np.zeros(days), np.zeros(len(factors.names))
         if stress is not None:
             self._aim(factors, stress)
-        self._root = np.vstack([self._root, self._root[self._factor]])
+        root = np.vstack([self._root, self._root[self._factor]])
+        self.tables: BridgeTables = root, self._weights, self._pull, self._law, self._means
         self.probability = math.exp(self._log_probability)
 
     def _aim(self, factors: Factors, stress: Stress) -> None:
@@ -145,11 +140,7 @@ class Bridge:
         self._log_probability = float(log_ndtr(self._sign * bound))
         self._weights, self._pull = reach / length, np.array(factors.correlation[at])
 
-    def moves(self, generator: np.random.Generator, paths: int) -> Floats:
-        """[tile, day, factor, lane], where a tile has `WIDTH` paths, and the last may have lanes to spare."""
+    def ends(self, generator: np.random.Generator, paths: int) -> Floats:
+        """Of the stressed factor, in standard deviations."""
         shares = (np.arange(1, paths + 1) - generator.random(paths)) / paths  # one in each of as many equal parts
-        ends = self._sign * ndtri_exp(np.minimum(np.log(shares) + self._log_probability, -1e-17))
-        normals = draw_normals(generator, *self._means.shape, paths)
-        moves = tiles(math.ceil(paths / WIDTH), *self._means.shape[::-1])
-        _to_moves(normals, self._root, self._weights, self._pull, ends, self._law, self._means, moves)
-        return moves
+        return np.asarray(self._sign * ndtri_exp(np.minimum(np.log(shares) + self._log_probability, -1e-17)))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from xlrisk.models.arrays import ROUNDING, Floats
 from xlrisk.models.cascade.courses import DEBT, GROWTH, INFLOW, LEAST_INFLOW, LOWEST, MOST_LOG_FALL, trace
+from xlrisk.models.cascade.factors import BridgeTables, to_moves
 from xlrisk.models.cascade.settlement import (
     ASSETS,
     FAILED,
@@ -30,7 +31,7 @@ from xlrisk.models.cascade.settlement import (
 from xlrisk.models.compiled import in_line, inner, lean_kernel
 from xlrisk.models.elementary import exp
 from xlrisk.models.lanes import WIDTH, bits, lane_numbers, load, store, tiles, total, uniforms, where
-from xlrisk.models.normals import Singles
+from xlrisk.models.normals import Singles, Source, refill
 
 Keys = NDArray[np.uint64]
 Whole = NDArray[np.int64]
@@ -210,22 +211,26 @@ def _add_outcomes(
     cut_offs: Whole,
     discounts: Floats,
     motions: tuple[Floats, Floats, Floats, Floats],
-    moves: Floats,
-    shocks: Singles,
-    debt_shocks: Singles,
+    bridge: BridgeTables,
+    source: Source,
+    normals: Singles,
+    ends: Floats,
     jumps: Floats,
     least_draws: Floats,
     least_days: Whole,
     keys: Keys,
     danger: Floats,
-    scratch: tuple[Floats, Floats, Floats, Whole, Floats, Floats],
+    scratch: tuple[Floats, Floats, Floats, Floats, Whole, Floats, Floats],
     sums: Floats,
 ) -> None:
-    (course, bounds, state, calendar, books, found), count, days = scratch, len(banks), len(discounts)
-    for turn in range(2 * len(moves)):  # the benchmark's turn comes while the draws are still in the cache
+    (moves, course, bounds, state, calendar, books, found), count, days = scratch, len(banks), len(discounts)
+    for turn in range(2 * ((len(ends) + WIDTH - 1) // WIDTH)):  # every second is the benchmark's, on the same draws
         start, is_own, at_risk = turn // 2 * WIDTH, turn % 2, 0
+        if not is_own:
+            refill(source, turn // 2)
+            to_moves(bridge, normals, ends[start:], moves)
         assets, debts, struck = motions[2 * is_own], motions[2 * is_own + 1], jumps[: len(jumps) * (1 - is_own)]
-        trace(assets, debts, moves[turn // 2], shocks, debt_shocks, struck, start, course, bounds)
+        trace(assets, debts, moves, normals[moves.shape[1] :], struck, start, course, bounds)
         for bank in range(count):
             inflow = load(bounds, (LEAST_INFLOW, bank)) * (banks[bank, START_LIABILITIES] / banks[bank, START_ASSETS])
             safe = exp(load(danger, (bank, start)) - load(bounds, (LOWEST, bank))) - inflow
@@ -269,7 +274,8 @@ def outcomes(
     cut_offs: Whole,
     discounts: Floats,
     motions: tuple[Floats, Floats, Floats, Floats],
-    draws: tuple[Floats, Singles, Singles, Floats, Floats, Whole, Keys],
+    bridge: BridgeTables,
+    draws: tuple[Source, Singles, Floats, Floats, Floats, Whole, Keys],
 ) -> Floats:
     """[network, measure, bank] sums the uncovered losses, the defaults and the interbank losses over the paths.
 
@@ -279,7 +285,8 @@ def outcomes(
     """
     count, sums = len(banks), np.zeros((2 + len(nettings), 3, len(banks)))
     course, calendar = tiles(3 if len(motions[1]) else 1, count, len(discounts)), np.zeros((4, count), np.int64)
-    scratch = course, tiles(3, count), np.zeros((4, count)), calendar, np.zeros((5, count)), np.zeros((2, 3, count))
-    danger = _danger(banks, draws[4])
-    _add_outcomes(banks, claims, fire_sale, nettings, cut_offs, discounts, motions, *draws, danger, scratch, sums)
+    by_bank = np.zeros((4, count)), calendar, np.zeros((5, count)), np.zeros((2, 3, count))
+    scratch = tiles(len(discounts), len(bridge[2])), course, tiles(3, count), *by_bank
+    fixed = banks, claims, fire_sale, nettings, cut_offs, discounts, motions, bridge
+    _add_outcomes(*fixed, *draws, _danger(banks, draws[4]), scratch, sums)
     return sums

@@ -13,7 +13,8 @@ from xlrisk.models.cascade.dynamics import Dynamics
 from xlrisk.models.cascade.factors import Bridge, Stress, days_in
 from xlrisk.models.cascade.kernels import Keys, Whole, outcomes
 from xlrisk.models.cascade.network import Network
-from xlrisk.models.normals import Singles, draw_normals
+from xlrisk.models.lanes import WIDTH
+from xlrisk.models.normals import Singles, Source, normal_source
 from xlrisk.simulation import DEFAULT_PATHS, DEFAULT_SEED, Block, Estimate, Sums, Tally, plan, simulate
 
 MEASURES = (
@@ -29,7 +30,8 @@ MEASURES = (
 )
 LONGEST_HORIZON = 10.0
 
-_BLOCK_DRAWS = 1_000_000
+_BLOCK_DRAWS, _WITH_JUMPS = 8_000_000, 1_000_000  # a block holds all its days' jumps at once
+_FEWEST_DAYS = 50  # what a bank's other draws count as
 _LEAST_VOL = 1e-12
 _LOSS, _DEFAULTS, _WRITTEN_OFF = range(3)
 
@@ -56,13 +58,14 @@ class Trigger:
 class Draws(NamedTuple):
     """A block's random numbers.
 
-    moves: as from `Bridge.moves`. shocks, debt_shocks, jumps: [bank, day, path], and empty where there are none.
-    least_draws, least_days, keys: [path, bank].
+    normals [row, day, lane]: what `source` refills for every `WIDTH` paths, so that they stay in the cache. The rows
+        are the factors, the banks' assets, and their liabilities if those move.
+    jumps: [bank, day, path], and empty if there are none. least_draws, least_days, keys: [path, bank].
     """
 
-    moves: Floats
-    shocks: Singles
-    debt_shocks: Singles
+    source: Source
+    normals: Singles
+    ends: Floats
     jumps: Floats
     least_draws: Floats
     least_days: Whole
@@ -162,8 +165,10 @@ class Cascade:
         shares = [netting, *checked("nettings", nettings, (len(nettings),), 0, 1), *[netting] * (count * marginal)]
         cut_offs = [-1] * (1 + len(nettings)) + list(range(count * marginal))
         task = Paths(self, np.array(shares), np.array(cut_offs, dtype=np.int64))
-        draws = (count + len(self.dynamics.factors.names)) * days_in(self.horizon)
-        blocks = plan(paths, seed, max(_BLOCK_DRAWS // draws, 1))
+        draws = (count + len(self.dynamics.factors.names)) * max(days_in(self.horizon), _FEWEST_DAYS)
+        blocks = plan(
+            paths, seed, WIDTH * max((_WITH_JUMPS if self.dynamics.jumps else _BLOCK_DRAWS) // (WIDTH * draws), 1)
+        )
         return Risk(simulate(task, blocks, "Simulating cascades"), task.bridge.probability)
 
 
@@ -195,20 +200,19 @@ class Paths:
     def draw(self, block: Block) -> Draws:
         generator, dynamics, days = block.generator(), self._cascade.dynamics, len(self._discounts)
         shape, daily, none = (block.paths, len(self._banks)), (len(self._banks), days, block.paths), (0, 0, 0)
-        moves, shocks = self.bridge.moves(generator, block.paths), draw_normals(generator, *daily)
+        rows = len(dynamics.factors.names) + len(self._banks) * (2 if dynamics.liabilities else 1)
+        source, normals = normal_source(generator, rows, days, WIDTH, aligned=True)
+        ends = self.bridge.ends(generator, block.paths)
         least_draws, least_days = generator.standard_exponential(shape) / days, generator.integers(days, size=shape)
         keys = generator.bit_generator.random_raw(shape)
-        debt_shocks = np.empty(none, np.float32)
-        if dynamics.liabilities:
-            debt_shocks = draw_normals(generator, *daily)
         jumps = np.zeros(daily if dynamics.jumps else none)
         for each in dynamics.jumps:
             each.add_to(jumps.transpose(2, 0, 1), generator, self._cascade.horizon)
-        return Draws(moves, shocks, debt_shocks, jumps, least_draws, least_days, keys)
+        return Draws(source, normals, ends, jumps, least_draws, least_days, keys)
 
     def __call__(self, block: Block) -> Sums:
         network = self._cascade.network
         fixed = self._banks, network.claims, network.fire_sale, self._nettings, self._cut_offs, self._discounts
-        sums = outcomes(*fixed, self._motions, self.draw(block))
+        sums = outcomes(*fixed, self._motions, self.bridge.tables, self.draw(block))
         totals = sums.sum(axis=2)
         return {"totals": totals[:-1], "own": totals[-1], "apart": sums[0], "linked": sums[1]}

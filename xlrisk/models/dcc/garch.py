@@ -153,7 +153,7 @@ def _std_errors(parameters: Floats, curvature: Floats, scores: Floats) -> Floats
     if min(omega, alpha, beta, 1 - alpha - beta) < 1e-6:
         return np.full(len(GARCH_PARAMETERS), np.nan)
     influences = scores @ np.linalg.pinv(curvature)
-    return np.sqrt(np.einsum("dp,dp->p", influences, influences))
+    return np.asarray(np.sqrt(np.einsum("dp,dp->p", influences, influences)))
 
 
 def fittable(returns: ArrayLike) -> Floats:
