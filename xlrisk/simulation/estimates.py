@@ -47,10 +47,8 @@ class Tally:
         antithetic paths. It is 0 for an event that no path met, which a model must not pass off as certainty.
         """
         totals, paths = {name: sums.sum(axis=0) for name, sums in self.sums.items()}, self.paths.sum()
-        without_each = [
-            statistic({name: (total - self.sums[name][batch]) / (paths - left_out) for name, total in totals.items()})
-            for batch, left_out in enumerate(self.paths)
-        ]
+        rests = {name: ((total - self.sums[name]).T / (paths - self.paths)).T for name, total in totals.items()}
+        without_each = [statistic(dict(zip(rests, means, strict=True))) for means in zip(*rests.values(), strict=True)]
         return jackknife(statistic({name: total / paths for name, total in totals.items()}), np.array(without_each))
 
     def mean(self, name: str) -> Estimate:

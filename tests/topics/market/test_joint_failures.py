@@ -1,6 +1,6 @@
 """SIV, SIN, the expected shortfall and the premium at one date, against exact answers."""
 
-import pickle
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,11 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from tests.market_support import one_factor, outcomes, result, within_errors
+from tests.network_twins import split_mix
 from tests.support import csv_rows, xlrisk
 from xlrisk.errors import InputError
 from xlrisk.models.dip import cds_pd, distress_premium, fit_factors
-from xlrisk.models.joint_failures import crisis_probabilities, failure_given_failure, kernels, sampler, simulate
+from xlrisk.models.joint_failures import crisis_probabilities, failure_given_failure, kernels, sampler
 from xlrisk.models.lehar import Portfolio, expected_shortfall
 from xlrisk.simulation import plan
 
@@ -49,8 +50,7 @@ def test_the_kernels_agree_with_plain_numpy_on_the_same_draws():
     pds, loadings = SYSTEMS["one factor"]
     design = sampler.design(stats.norm.ppf(pds), one_factor(loadings), SIZES, 0.2)
     block = plan(64 * 150, 3, 150)[0]
-    draws = sampler.draw(design.aims, 6, block)
-    uniforms = draws.generator.random((150, 6))
+    draws, parts = sampler.draw(design.aims, 6, block, [100, 50]), np.eye(2).repeat([100, 50], axis=1)
     shifts = np.vstack([design.points[:, None] * design.covariance, np.zeros(6)])
     residuals = (design.root @ draws.normals).T + shifts[draws.targets]
     ratios = np.exp(design.points * residuals - design.points**2 * np.diag(design.covariance) / 2)
@@ -58,16 +58,18 @@ def test_the_kernels_agree_with_plain_numpy_on_the_same_draws():
     triggers = (design.points - residuals) / design.loadings
     fails_by = triggers[:, None, :] >= triggers[:, :, None]  # path × the bank that has just failed × bank
 
-    crises, weight = kernels.crisis_sums(design, draws, SIZES[None], np.array([[10.0, 45, 100]]))
+    found = kernels.crisis_sums(design, draws, SIZES[None], np.array([[10.0, 45, 100]]))
     onsets = [np.where(fails_by @ SIZES > bound, triggers, -np.inf).max(axis=1) for bound in (10, 45, 100)]
-    assert [*crises[0], weight] == pytest.approx([*stats.norm.cdf(onsets) @ weights, weights.sum()], rel=1e-11)
+    assert found["crises"][:, 0] == pytest.approx(parts * weights @ stats.norm.cdf(onsets).T, rel=1e-11)
+    assert found["weight"] == pytest.approx(parts @ weights, rel=1e-11)
 
-    drawn = SIZES * triangle(0.6).ppf(uniforms)
+    by_turn = split_mix(deepcopy(draws.generator).bit_generator.random_raw(1), 6 * 150).reshape(6, 150).T
+    drawn = SIZES * triangle(0.6).ppf(np.take_along_axis(by_turn, fails_by.sum(axis=2) - 1, axis=1))
     onset = np.where((fails_by * drawn[:, None, :]).sum(axis=2) >= 45, triggers, -np.inf).max(axis=1)[:, None]
     by_bank = np.where(triggers >= onset, drawn, 0.6 * SIZES) * stats.norm.cdf(np.minimum(triggers, onset))
-    task = pickle.loads(pickle.dumps(simulate._Losses(design, 0.6 * SIZES, 0.4 * SIZES, 45.0)))
-    assert task(block)["losses"] == pytest.approx(weights @ by_bank, rel=1e-11)
-    assert task(block)["distress"] == pytest.approx(weights @ stats.norm.cdf(onset[:, 0]), rel=1e-11)
+    found = kernels.losses_in_distress(design, draws, 0.6 * SIZES, 0.4 * SIZES, 45.0)
+    assert found["losses"] == pytest.approx(parts * weights @ by_bank, rel=1e-11)
+    assert found["distress"] == pytest.approx(parts * weights @ stats.norm.cdf(onset[:, 0]), rel=1e-11)
 
 
 @pytest.mark.parametrize("system", SYSTEMS)

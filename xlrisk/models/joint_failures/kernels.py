@@ -7,6 +7,7 @@ rounding may depend on its threads.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrisk.models.arrays import Floats
 from xlrisk.models.compiled import inner, lean_kernel
@@ -26,13 +27,14 @@ from xlrisk.models.lanes import (
     take,
     tiles,
     total,
+    uniforms,
     where,
 )
 from xlrisk.models.normal_cdf import cdf
 from xlrisk.models.normals import Singles
 
 # The rows of `work`, by bank and lane. WAITING are the triggers of the banks that have yet to fail.
-_NORMALS, _TRIGGERS, _WAITING, _DRAWN, _SUMS = range(5)
+_NORMALS, _TRIGGERS, _WAITING, _DRAWN = range(4)
 
 
 @inner
@@ -66,9 +68,9 @@ def correlated(root: Floats, normals: Singles) -> Floats:
 
 @inner
 def _line_up(
-    root: Floats, terms: Floats, shifts: Floats, normals: Singles, targets: Floats, start: int, work: Floats
+    root: Floats, terms: Floats, shifts: Floats, normals: Singles, targets: Floats, start: int, stop: int, work: Floats
 ) -> Lanes:
-    """Fills in the triggers of the paths from `start`, and gives their likelihood ratios, or 0 past the last path."""
+    """Fills in the triggers of the paths from `start`, and gives their likelihood ratios, or 0 from `stop` on."""
     _correlate(root, normals, start, work)
     density, target = repeated(0.0), load(targets, (start,))
     is_shifted = bits(target < len(root))
@@ -81,7 +83,7 @@ def _line_up(
         trigger = (point - residual) / loading if loading > 0 else where(residual > point, -math.inf, math.inf)
         store(work, (_TRIGGERS, bank), trigger)
         store(work, (_WAITING, bank), trigger)
-    return where(lane_numbers() < len(targets) - start, 1 / density, 0.0)
+    return where(lane_numbers() < stop - start, 1 / density, 0.0)
 
 
 @inner
@@ -97,96 +99,100 @@ def _next_to_fail(work: Floats, last: Lanes) -> tuple[Lanes, Lanes]:
 
 @lean_kernel
 def _add_crises(
-    root: Floats,
-    terms: Floats,
-    shifts: Floats,
+    tables: tuple[Floats, Floats, Floats],
     normals: Singles,
     targets: Floats,
+    edges: NDArray[np.intp],
     sizes: Floats,
     bounds: Floats,
     work: Floats,
     onsets: Floats,
     sums: Floats,
-) -> float:
+    weight: Floats,
+) -> None:
     """onsets[measure] has the factor at which each bound is passed, and then the size of the banks failed so far."""
-    (measures, levels), weight = bounds.shape, 0.0
-    for start in range(0, len(targets), WIDTH):
-        weights, bank, is_open = _line_up(root, terms, shifts, normals, targets, start, work), repeated(-1.0), 1
-        for measure in range(measures):
-            for level in range(levels + 1):
-                store(onsets, (measure, level), repeated(-math.inf if level < levels else 0.0))
-        while is_open:
-            (bank, trigger), is_open = _next_to_fail(work, bank), 0
+    (root, terms, shifts), (measures, levels) = tables, bounds.shape
+    for part in range(len(sums)):
+        for start in range(edges[part], edges[part + 1], WIDTH):
+            weights = _line_up(root, terms, shifts, normals, targets, start, edges[part + 1], work)
             for measure in range(measures):
-                failed = load(onsets, (measure, levels)) + take(sizes[measure], bank)
-                store(onsets, (measure, levels), failed)
+                for level in range(levels + 1):
+                    store(onsets, (measure, level), repeated(-math.inf if level < levels else 0.0))
+            bank, is_open = repeated(-1.0), 1
+            while is_open:
+                (bank, trigger), is_open = _next_to_fail(work, bank), 0
+                for measure in range(measures):
+                    failed = load(onsets, (measure, levels)) + take(sizes[measure], bank)
+                    store(onsets, (measure, levels), failed)
+                    for level in range(levels):
+                        passed = where(failed > bounds[measure, level], trigger, -math.inf)
+                        store(onsets, (measure, level), higher(load(onsets, (measure, level)), passed))
+                    is_open |= bits((failed <= bounds[measure, levels - 1]) & (trigger > -math.inf))
+            for measure in range(measures):
                 for level in range(levels):
-                    passed = where(failed > bounds[measure, level], trigger, -math.inf)
-                    store(onsets, (measure, level), higher(load(onsets, (measure, level)), passed))
-                is_open |= bits((failed <= bounds[measure, levels - 1]) & (trigger > -math.inf))
-        for measure in range(measures):
-            for level in range(levels):
-                sums[measure, level] += total(weights * cdf(load(onsets, (measure, level))))
-        weight += total(weights)
-    return weight
+                    sums[part, measure, level] += total(weights * cdf(load(onsets, (measure, level))))
+            weight[part] += total(weights)
 
 
-def crisis_sums(design: Design, draws: Draws, sizes: Floats, bounds: Floats) -> tuple[Floats, float]:
-    """[m, k] sums the probability that failed banks' sizes[m] exceed bounds[m, k], which rise with k; and the sum of
-    the paths' weights."""
-    sums, scratch = np.zeros(bounds.shape), (tiles(3, len(design.root)), tiles(len(bounds), bounds.shape[1] + 1))
-    targets = draws.targets.astype(np.float64)
-    return sums, _add_crises(*design.tables, draws.normals, targets, sizes, bounds, *scratch, sums)
+def crisis_sums(design: Design, draws: Draws, sizes: Floats, bounds: Floats) -> dict[str, Floats]:
+    """For each part of the draws: `crises` [m, k] sums the probability that failed banks' sizes[m] exceed bounds[m, k],
+    which rise with k; and `weight` sums the paths' weights."""
+    crises, weight = np.zeros((len(draws.edges) - 1, *bounds.shape)), np.zeros(len(draws.edges) - 1)
+    given = draws.normals, draws.targets.astype(np.float64), draws.edges
+    scratch = tiles(3, len(design.root)), tiles(len(bounds), bounds.shape[1] + 1)
+    _add_crises(design.tables, *given, sizes, bounds, *scratch, crises, weight)
+    return {"crises": crises, "weight": weight}
 
 
 @lean_kernel
 def _add_losses(
-    root: Floats,
-    terms: Floats,
-    shifts: Floats,
+    tables: tuple[Floats, Floats, Floats],
     normals: Singles,
     targets: Floats,
-    uniforms: Floats,
+    edges: NDArray[np.intp],
+    key: np.uint64,
     mean_losses: Floats,
     half_ranges: Floats,
     bound: float,
     work: Floats,
     drawn: Floats,
     sums: Floats,
-) -> tuple[float, float]:
-    """`drawn` is that row of `work`, flat."""
-    banks, distress, weight = len(root), 0.0, 0.0
-    for start in range(0, len(targets), WIDTH):
-        weights, bank = _line_up(root, terms, shifts, normals, targets, start, work), repeated(-1.0)
-        for each in range(banks):
-            store(work, (_DRAWN, each), repeated(mean_losses[each]))
-        loss, onset, rows = repeated(0.0), repeated(math.inf), lower(start + lane_numbers(), len(targets) - 1) * banks
-        while bits((loss < bound) & (onset > -math.inf)):
-            bank, trigger = _next_to_fail(work, bank)
-            uniform, onset = take(uniforms, rows + bank), where(loss < bound, trigger, onset)
-            fails = (loss < bound) & (trigger > -math.inf)
-            reach = where(fails, take(half_ranges, bank) * (1 - np.sqrt(2 * lower(uniform, 1 - uniform))), 0.0)
-            deviation = where(uniform < 0.5, -reach, reach)
-            add_at(drawn, bank * WIDTH + lane_numbers(), deviation)
-            loss += where(fails, take(mean_losses, bank) + deviation, 0.0)
-        for each in range(banks):
-            chance = cdf(lower(load(work, (_TRIGGERS, each)), onset))
-            store(work, (_SUMS, each), load(work, (_SUMS, each)) + weights * load(work, (_DRAWN, each)) * chance)
-        distress, weight = distress + total(weights * cdf(onset)), weight + total(weights)
-    for each in range(banks):
-        sums[each] = total(load(work, (_SUMS, each)))
-    return distress, weight
+) -> None:
+    """`drawn` is that row of `work`, flat. A part's `sums` are the banks' losses, then distress, then the weight."""
+    (root, terms, shifts), banks = tables, len(mean_losses)
+    for part in range(len(sums)):
+        for start in range(edges[part], edges[part + 1], WIDTH):
+            weights = _line_up(root, terms, shifts, normals, targets, start, edges[part + 1], work)
+            for each in range(banks):
+                store(work, (_DRAWN, each), repeated(mean_losses[each]))
+            bank, loss, onset, place = repeated(-1.0), repeated(0.0), repeated(math.inf), start
+            while bits((loss < bound) & (onset > -math.inf)):
+                bank, trigger = _next_to_fail(work, bank)
+                uniform, onset = uniforms(key, place), where(loss < bound, trigger, onset)
+                fails, place = (loss < bound) & (trigger > -math.inf), place + len(targets)
+                reach = where(fails, take(half_ranges, bank) * (1 - np.sqrt(2 * lower(uniform, 1 - uniform))), 0.0)
+                deviation = where(uniform < 0.5, -reach, reach)
+                add_at(drawn, bank * WIDTH + lane_numbers(), deviation)
+                loss += where(fails, take(mean_losses, bank) + deviation, 0.0)
+            for each in range(banks):
+                chance = cdf(lower(load(work, (_TRIGGERS, each)), onset))
+                sums[part, each] += total(weights * load(work, (_DRAWN, each)) * chance)
+            sums[part, banks] += total(weights * cdf(onset))
+            sums[part, banks + 1] += total(weights)
 
 
 def losses_in_distress(
     design: Design, draws: Draws, mean_losses: Floats, half_ranges: Floats, bound: float
-) -> tuple[Floats, float, float]:
-    """The sums of each bank's weighted loss in distress, of the probability of distress, and of the paths' weights.
+) -> dict[str, Floats]:
+    """For each part of the draws, the sums of the banks' weighted `losses` in distress, of the probability of
+    `distress`, and of the paths' `weight`.
 
     Distress is a total loss of `bound` or more. A loss is symmetric triangular, and is drawn until distress is
-    reached. The banks that fail after that cannot undo it, so their mean loss serves.
+    reached: the nth to fail on a path has the uniform number at place n × paths + path. The banks that fail after that
+    cannot undo it, so their mean loss serves.
     """
-    work, sums = tiles(5, len(mean_losses)), np.empty(len(mean_losses))
-    given = draws.normals, draws.targets.astype(np.float64), draws.generator.random(draws.normals.size)
-    drawn = work[_DRAWN].reshape(-1)
-    return sums, *_add_losses(*design.tables, *given, mean_losses, half_ranges, bound, work, drawn, sums)
+    work, sums = tiles(4, len(mean_losses)), np.zeros((len(draws.edges) - 1, len(mean_losses) + 2))
+    key = np.uint64(draws.generator.bit_generator.random_raw())
+    given = draws.normals, draws.targets.astype(np.float64), draws.edges, key
+    _add_losses(design.tables, *given, mean_losses, half_ranges, bound, work, work[_DRAWN].reshape(-1), sums)
+    return {"losses": sums[:, :-2], "distress": sums[:, -2], "weight": sums[:, -1]}

@@ -7,9 +7,11 @@ rest shifted towards one bank's failure, so that a large bank's lone failure is 
 Where that misses a route to a crisis, routes.py takes over.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import nnls
 from scipy.special import log_ndtr, ndtr, softmax
 
@@ -94,15 +96,19 @@ def block_paths(banks: int) -> int:
 
 @dataclass(frozen=True)
 class Draws:
-    """normals: banks × paths. targets: the aim that each path takes, or the number of aims for none."""
+    """normals: banks × paths. targets: the aim that each path takes, or the number of aims for none.
+    edges: where each of some independent parts starts, and the end."""
 
     normals: Singles
-    targets: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+    targets: NDArray[np.intp]
+    edges: NDArray[np.intp]
     generator: np.random.Generator
 
 
-def draw(aims: Floats, banks: int, block: Block) -> Draws:
-    generator = block.generator()
-    strata = (np.arange(block.paths) + generator.random()) / block.paths
-    targets = np.searchsorted(aims.cumsum(), strata, side="right")
-    return Draws(draw_normals(generator, banks, block.paths), targets, generator)
+def draw(aims: Floats, banks: int, block: Block, parts: Sequence[int] = ()) -> Draws:
+    """parts: the paths of each, if the block has several."""
+    generator, sizes = block.generator(), np.array(parts or [block.paths])
+    edges = np.append(0, sizes.cumsum())
+    strata = (np.arange(block.paths) + (generator.random(len(sizes)) - edges[:-1]).repeat(sizes)) / sizes.repeat(sizes)
+    targets = aims.cumsum().searchsorted(strata, side="right")
+    return Draws(draw_normals(generator, banks, block.paths), targets, edges, generator)

@@ -1,8 +1,8 @@
 """The two simulations. Their callers have checked the input."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,43 +11,34 @@ from xlrisk.models.arrays import ROUNDING, Floats
 from xlrisk.models.joint_failures.choice import room_for_doubt, routes_share
 from xlrisk.models.joint_failures.kernels import crisis_sums, losses_in_distress
 from xlrisk.models.joint_failures.routes import Crisis, Routes, Split
-from xlrisk.models.joint_failures.sampler import Design, block_paths, design, draw
+from xlrisk.models.joint_failures.sampler import Design, Draws, block_paths, design, draw
+from xlrisk.progress import advance
 from xlrisk.simulation import Block, Estimate, Sums, Tally, plan, simulate
-from xlrisk.simulation.workers import in_this_thread
 
-_WORTH_THREADS = 1_000_000  # banks × paths; with fewer, threads would mostly wait for each other
-
-
-@dataclass(frozen=True)
-class _Crises:
-    design: Design
-    sizes: Floats
-    bounds: Floats
-
-    def __call__(self, block: Block) -> Sums:
-        draws = draw(self.design.aims, len(self.design.points), block)
-        crises, weight = crisis_sums(self.design, draws, self.sizes, self.bounds)
-        return {"crises": crises, "weight": weight}
+_WORTH_THREADS = 1_000_000  # banks × paths; with fewer, blocks would take longer to set up than to run
 
 
 @dataclass(frozen=True)
-class _Losses:
+class _MainFactor:
+    """A simulation's task. `add_up` is one of the kernels, which gives sums for each part of the draws."""
+
     design: Design
-    mean_losses: Floats
-    half_ranges: Floats
-    bound: float
+    add_up: Callable[[Design, Draws], dict[str, Floats]]
+
+    def _by_part(self, block: Block, parts: Sequence[int] = ()) -> dict[str, Floats]:
+        return self.add_up(self.design, draw(self.design.aims, len(self.design.points), block, parts))
 
     def __call__(self, block: Block) -> Sums:
-        draws = draw(self.design.aims, len(self.design.points), block)
-        losses, distress, weight = losses_in_distress(
-            self.design, draws, self.mean_losses, self.half_ranges, self.bound
-        )
-        return {"losses": losses, "distress": distress, "weight": weight}
+        return {name: sums[0] for name, sums in self._by_part(block).items()}
 
-
-def _simulate(task: Callable[[Block], Sums], banks: int, paths: int, seed: int, stage: str, stream: int = 0) -> Tally:
-    with in_this_thread() if banks * paths < _WORTH_THREADS else nullcontext():
-        return simulate(task, plan(paths, seed, block_paths(banks), stream), stage)
+    def run(self, paths: int, seed: int, stage: str) -> Tally:
+        """A short run draws all its batches as parts of one block."""
+        blocks = plan(paths, seed, block_paths(len(self.design.points)))
+        if len(self.design.points) * paths >= _WORTH_THREADS:
+            return simulate(self, blocks, stage)
+        advance(stage)
+        parts = [block.paths for block in blocks]
+        return Tally(np.array(parts, np.float64), self._by_part(replace(blocks[0], paths=sum(parts)), parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +61,8 @@ class _SecondOpinion:
         routes = Routes(self._split, crisis)
         if not (share := doubt * routes_share(routes, self.design, self.paths)):
             return None
-        return share, _simulate(
-            routes, len(self.correlation), self.paths, self.seed, "Simulating the routes to a crisis", 1
-        )
+        blocks = plan(self.paths, self.seed, block_paths(len(self.correlation)), stream=1)
+        return share, simulate(routes, blocks, "Simulating the routes to a crisis")
 
 
 def crisis_probabilities(
@@ -82,11 +72,12 @@ def crisis_probabilities(
     rising, places = np.unique(shares, return_inverse=True)
     relative = sizes / sizes.sum(axis=1, keepdims=True)
     bounds = np.tile(rising * (1 + ROUNDING), (len(sizes), 1))
-    task = _Crises(design(points, correlation, relative.mean(axis=0), float(np.median(rising))), relative, bounds)
-    tally = _simulate(task, len(points), paths, seed, "Simulating failures")
+    chosen = design(points, correlation, relative.mean(axis=0), float(np.median(rising)))
+    task = _MainFactor(chosen, partial(crisis_sums, sizes=relative, bounds=bounds))
+    tally = task.run(paths, seed, "Simulating failures")
     # Dividing by the mean weight, whose expectation is 1, keeps a probability within its bounds.
     found = tally.estimate(lambda mean: np.minimum(mean["crises"] / mean["weight"], 1))
-    values, errors, opinion = found.value, found.std_error, _SecondOpinion(correlation, task.design, paths, seed)
+    values, errors, opinion = found.value, found.std_error, _SecondOpinion(correlation, chosen, paths, seed)
     for measure, level in np.ndindex(bounds.shape):
         at = measure, level
         crisis = Crisis(relative[measure], np.zeros(len(points)), float(bounds[at]))
@@ -106,11 +97,12 @@ def distress_losses(
 ) -> Tally:
     """The sums `losses` (by bank, when the total is `bound` or more), `distress` and `weight`, which divides them."""
     chosen = design(points, correlation, mean_losses, bound / max(mean_losses.sum(), bound, 1e-300))
-    task = _Losses(chosen, mean_losses, half_ranges, bound * (1 - ROUNDING))
-    tally = _simulate(task, len(points), paths, seed, "Simulating losses")
+    bound *= 1 - ROUNDING
+    add_up = partial(losses_in_distress, mean_losses=mean_losses, half_ranges=half_ranges, bound=bound)
+    tally = _MainFactor(chosen, add_up).run(paths, seed, "Simulating losses")
     probability = tally.sums["distress"].sum() / tally.sums["weight"].sum()
     opinion = _SecondOpinion(correlation, chosen, paths, seed)
-    if not (second := opinion.on(Crisis(mean_losses, half_ranges, task.bound), probability)):
+    if not (second := opinion.on(Crisis(mean_losses, half_ranges, bound), probability)):
         return tally
     share, other = second
     return Tally(
