@@ -37,6 +37,8 @@ TRIGGER, SHARED, OWN, CENTRE, SLOPE, BREAKING_RATE, EXPOSURE = range(7)
 BINS = 128
 SLOTS = BINS + 3  # no loss, a loss below the bins, the bins, and a loss above them
 
+_PATH, _FACTOR, _LOSS = range(3)  # the rows of `listed`
+
 _STREAM = 2**32  # of a key's uniform numbers, each bank has so many for its failures, and as many for those imposed
 _TINY = 1e-300
 
@@ -46,32 +48,49 @@ def _chance(banks: Floats, bank: int, systemic: Lanes) -> Lanes:
     return cdf((banks[bank, TRIGGER] - banks[bank, SHARED] * systemic) * (1 / banks[bank, OWN]))
 
 
-@in_line
-def _excess(banks: Floats, bank: int, systemic: Lanes, share: Lanes) -> Lanes:
-    """Equation 14, as an amount. `share` is the probability of an own factor lower than the bank's."""
-    factor = banks[bank, SHARED] * systemic + banks[bank, OWN] * quantile(share)
-    rate = cdf(banks[bank, CENTRE] - banks[bank, SLOPE] * factor)
-    return banks[bank, EXPOSURE] * higher(rate - banks[bank, BREAKING_RATE], 0.0)
+@lean_kernel
+def to_normals(shares: Floats) -> None:
+    for at in range(0, len(shares), WIDTH):
+        store(shares, (at,), quantile(load(shares, (at,))))
 
 
 @inner
-def _add_losses(banks: Floats, bank: int, systemic: Floats, key: np.uint64, large: float, losses: Floats) -> float:
-    """Adds a bank's to each path's `losses`, which have `WIDTH` places to spare. Gives their sum beyond `large`."""
+def _to_losses(banks: Floats, bank: int, systemic: Floats, shares: Floats) -> None:
+    """Turns `shares`, the probabilities of an own factor lower than the bank's, into equation 14, as an amount. Short
+    loops keep the processor busier than one long one would."""
+    to_normals(shares)
+    for at in range(0, len(shares), WIDTH):
+        factor = banks[bank, SHARED] * load(systemic, (at,)) + banks[bank, OWN] * load(shares, (at,))
+        rate = cdf(banks[bank, CENTRE] - banks[bank, SLOPE] * factor)
+        store(shares, (at,), banks[bank, EXPOSURE] * higher(rate - banks[bank, BREAKING_RATE], 0.0))
+
+
+@inner
+def _list_failures(banks: Floats, bank: int, systemic: Floats, key: np.uint64, listed: Floats) -> int:
+    """Lists the paths on which the bank fails, with their factor and its loss, and gives their number."""
     worst = (banks[bank, TRIGGER] - banks[bank, SHARED] * systemic[0]) / banks[bank, OWN]
-    chance, beyond = repeated(0.5 * math.erfc(-worst * math.sqrt(0.5))), repeated(0.0)
+    chance, count = repeated(0.5 * math.erfc(-worst * math.sqrt(0.5))), 0
     place, drawn = lane_numbers(), 2 * bank * _STREAM
     while True:
-        rate = higher(chance, _TINY) / higher(1 - chance, _TINY)
-        place += WIDTH * np.floor(lower(-log(1 - uniforms(key, drawn)) / rate, len(systemic)))
-        is_left = place < len(systemic)
+        falls, stands = higher(chance, _TINY), higher(1 - chance, _TINY)
+        place += WIDTH * np.floor(lower(-log(1 - uniforms(key, drawn)) * stands / falls, len(systemic)))
+        is_left, rate = place < len(systemic), falls / stands
         if not bits(is_left):
-            return float(total(beyond))
+            break
+        chance = _chance(banks, bank, take(systemic, lower(place, len(systemic) - 1)))
         landing = where(rate < 1e-3, rate * (1 - rate * (1 / 2 - rate * (1 / 6 - rate * (1 / 24)))), 1 - exp(-rate))
-        value, share = take(systemic, lower(place, len(systemic) - 1)), landing * uniforms(key, drawn + WIDTH)
-        chance = _chance(banks, bank, value)
-        loss = where(is_left & (share < chance), _excess(banks, bank, value, share), 0.0)
-        add_at(losses, lower(place, len(systemic) + lane_numbers()), loss)
-        place, drawn, beyond = place + WIDTH, drawn + 2 * WIDTH, beyond + higher(loss - large, 0.0)
+        share = landing * uniforms(key, drawn + WIDTH)
+        fails, first = bits(is_left & (share < chance)), count
+        store(listed, (_PATH, first), place)
+        store(listed, (_LOSS, first), share)
+        for lane in range(WIDTH):
+            listed[_PATH, count], listed[_LOSS, count] = listed[_PATH, first + lane], listed[_LOSS, first + lane]
+            count += fails >> lane & 1
+        place, drawn = place + WIDTH, drawn + 2 * WIDTH
+    for at in range(count):
+        listed[_FACTOR, at] = systemic[int(listed[_PATH, at])]
+    _to_losses(banks, bank, listed[_FACTOR], listed[_LOSS, :count])
+    return count
 
 
 @lean_kernel
@@ -94,18 +113,19 @@ def record(losses: Floats, weights: Floats, scale: Floats, slots: Floats) -> Non
 
 
 @lean_kernel
-def add_all_losses(banks: Floats, systemic: Floats, key: np.uint64, large: float, losses: Floats) -> float:
-    """As `_add_losses`, for every bank."""
+def add_all_losses(
+    banks: Floats, systemic: Floats, key: np.uint64, large: float, listed: Floats, losses: Floats
+) -> float:
+    """Adds up each path's `losses`, and gives the sum of what single banks lose beyond `large`.
+
+    listed: three rows of scratch, longer than the paths by `WIDTH`.
+    """
     beyond = 0.0
     for bank in range(len(banks)):
-        beyond += _add_losses(banks, bank, systemic, key, large, losses)
+        for at in range(_list_failures(banks, bank, systemic, key, listed)):
+            losses[int(listed[_PATH, at])] += listed[_LOSS, at]
+            beyond += max(listed[_LOSS, at] - large, 0.0)
     return beyond
-
-
-@lean_kernel
-def to_normals(shares: Floats) -> None:
-    for at in range(0, len(shares), WIDTH):
-        store(shares, (at,), quantile(load(shares, (at,))))
 
 
 @lean_kernel
@@ -114,6 +134,7 @@ def count_given_failures(
     systemic: Floats,
     key: np.uint64,
     totals: Floats,
+    densities: Floats,
     starts: NDArray[np.intp],
     uses: Floats,
     weights: Floats,
@@ -128,31 +149,45 @@ def count_given_failures(
     each in turn is made to fail, and the path is weighted by how likely that was. Where even the loss of all its
     loans would leave the total below the bins, the bank's own loss may be missing from that slot's sum.
 
+    densities: of the paths' factor, but for a constant. scratch: eight rows of zeros, longer than the paths by `WIDTH`.
     starts: the first path in each cell of the factor's range, and the end.
     uses[bank, cell]: the share of the cell's paths that the bank uses, at even steps from its place in `lots`.
     weights[bank, cell]: 1 / (the density with which it gets them × its failure probability).
     """
-    own, values, losses, masses = scratch[0], scratch[1], scratch[2], scratch[3]
+    own, values, losses, masses, shares = scratch[3], scratch[4], scratch[5], scratch[6], scratch[7]
     for bank in range(len(banks)):
-        for path in range(len(own)):
-            own[path] = 0.0
-        _add_losses(banks, bank, systemic, key, 0.0, own)
+        failures = _list_failures(banks, bank, systemic, key, scratch)
+        for at in range(failures):
+            own[int(scratch[_PATH, at])] = scratch[_LOSS, at]
         due, used = lots[bank], 0
         for cell in range(len(starts) - 1):
             room = (starts[cell + 1] - starts[cell]) * uses[bank, cell]
-            while due < room and used < len(own):
-                path = min(starts[cell] + int(due / uses[bank, cell]), starts[cell + 1] - 1)
-                values[used], losses[used], masses[used] = systemic[path], totals[path] - own[path], weights[bank, cell]
-                due, used = due + 1, used + 1
+            if due < room:
+                start, last, step, weight = (
+                    starts[cell],
+                    starts[cell + 1] - 1,
+                    1 / uses[bank, cell],
+                    weights[bank, cell],
+                )
+                count = min(math.ceil(room - due), len(own) - used)
+                for at in range(count):
+                    path, place = np.uintp(min(start + int((due + at) * step), last)), np.uintp(used + at)
+                    values[place], losses[place] = systemic[path], totals[path] - own[path]
+                    masses[place] = weight * densities[path]
+                due, used = due + count, used + count
             due -= room
-        enough = scales[bank, 0] - banks[bank, EXPOSURE] * (1 - banks[bank, BREAKING_RATE])
+        for at in range(failures):
+            own[int(scratch[_PATH, at])] = 0.0
+        enough, needed = scales[bank, 0] - banks[bank, EXPOSURE] * (1 - banks[bank, BREAKING_RATE]), 0
         for at in range(0, used, WIDTH):
-            value, others = load(values, (at,)), higher(load(losses, (at,)), 0.0)
-            chance = _chance(banks, bank, value)
-            store(masses, (at,), load(masses, (at,)) * chance * exp(-0.5 * value * value))
-            if bits((others >= enough) | (others == 0.0)):
-                share = chance * uniforms(key, (2 * bank + 1) * _STREAM + at)
-                store(losses, (at,), others + _excess(banks, bank, value, share))
+            chance, others = _chance(banks, bank, load(values, (at,))), load(losses[:used], (at,))
+            store(masses, (at,), load(masses, (at,)) * chance)
+            store(shares, (at,), chance * uniforms(key, (2 * bank + 1) * _STREAM + at))
+            if bits(((others >= enough) | (others <= 0.0)) & (lane_numbers() < used - at)):
+                needed = min(at + WIDTH, used)
+        _to_losses(banks, bank, values, shares[:needed])
+        for at in range(0, needed, WIDTH):
+            store(losses, (at,), higher(load(losses, (at,)), 0.0) + load(shares[:needed], (at,)))
         record(losses[:used], masses[:used], scales[bank], counts[bank])
 
 

@@ -70,12 +70,11 @@ class _System:
     large: float = 0.0
 
     def __call__(self, block: Block) -> Sums:
-        generator, losses, counts = block.generator(), np.zeros(block.paths + WIDTH), np.zeros((1, SLOTS, 2))
+        generator, losses, counts = block.generator(), np.zeros(block.paths), np.zeros((1, SLOTS, 2))
         to_normals(systemic := np.clip(_strata(generator, block.paths), 2.0**-53, 1 - 2.0**-53))
-        beyond = add_all_losses(
-            self.banks, systemic, np.uint64(generator.bit_generator.random_raw()), self.large, losses
-        )
-        record(losses[: block.paths], np.ones(block.paths), self.scales[0], counts.reshape(-1))
+        key, scratch = np.uint64(generator.bit_generator.random_raw()), np.empty((3, block.paths + WIDTH))
+        beyond = add_all_losses(self.banks, systemic, key, self.large, scratch, losses)
+        record(losses, np.ones(block.paths), self.scales[0], counts.reshape(-1))
         return {"counts": counts, "beyond": beyond}
 
 
@@ -94,9 +93,9 @@ class _Conditional:
         generator, counts = block.generator(), np.zeros((len(self.banks), 2 * SLOTS))
         systemic = np.sort(np.interp(_strata(generator, block.paths), self.share_below, self.edges))
         starts = np.concatenate([[0], np.searchsorted(systemic, self.edges[1:-1]), [block.paths]])
-        key, scratch = np.uint64(generator.bit_generator.random_raw()), np.zeros((5, block.paths + WIDTH))
-        add_all_losses(self.banks, systemic, key, 0.0, totals := scratch[4])
-        shares = starts, self.uses, self.weights, generator.random(len(self.banks))
+        key, scratch = np.uint64(generator.bit_generator.random_raw()), np.zeros((8, block.paths + WIDTH))
+        add_all_losses(self.banks, systemic, key, 0.0, scratch, totals := np.zeros(block.paths))
+        shares = density(systemic), starts, self.uses, self.weights, generator.random(len(self.banks))
         count_given_failures(self.banks, systemic, key, totals, *shares, self.scales, scratch, counts)
         return {"counts": counts.reshape(-1, SLOTS, 2)}
 
