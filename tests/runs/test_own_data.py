@@ -56,6 +56,22 @@ def test_the_blank_template_adds_nothing_to_a_table_of_banks_but_its_soundness_i
     assert (found.problems, found.warnings) == ([], check(as_sheets({"Banks": banks(5)})).warnings)
 
 
+def test_a_mapping_in_the_blank_template_keeps_its_sources_and_its_warnings():
+    mapping = [["field", "sheet", "label"], *([field, "Return", f"{field} x"] for field in HEADER[:4])]
+    returned = [[f"{field} x" for field in HEADER[:4]], *(row[:4] for row in banks(4)[1:])]
+    tables = PLAN.blank | {"Mapping": mapping, "Return": returned}
+    found = check(as_sheets(tables))
+    assert 'capital x" in column C' in " ".join(line.source for line in found.read[0].used)
+    unread = "The sheet Banks is not read, because the mapping makes that table."
+    assert unread not in found.warnings
+    assert unread in report(tables | {"Banks": banks(2)}).warnings
+
+
+def test_the_indicators_say_that_they_rest_on_stand_ins():
+    found = report(PLAN.blank | {"Banks": banks(4), "Assumptions": [["assumption", "value"], ["stand_ins", "car"]]})
+    assert "These indicators are not the regulatory ones: stand-ins are used for car." in found.headline
+
+
 def test_an_empty_template_asks_for_banks():
     with pytest.raises(MissingDataError, match=r"^Bank stress test: Banks has no rows under its header"):
         report(PLAN.blank)

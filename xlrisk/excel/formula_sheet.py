@@ -14,7 +14,7 @@ from xlrisk.functions.spec import STATUS
 from xlrisk.report import styles
 from xlrisk.report.styles import Style
 from xlrisk.report.xlsx import Book
-from xlrisk.tables.cells import Cell, Grid, Rows, address
+from xlrisk.tables.cells import Cell, Grid, Rows, address, column_letters
 
 NAME, TITLE = "Formulas", "The formulas behind the live sheets"
 NO_CHOICE = "none"
@@ -84,7 +84,9 @@ def calculate(template: Template, example: Mapping[str, Rows], tables: Mapping[s
     for label, call in template.calls.items():
         rows, twin = _rows(call, named), replace(call, show=STATUS)
         named[call.formula] = Grid(rows, label)
-        shown = [row[: call.width] if tables is example or row is rows[0] else [None] * call.width for row in rows]
+        shown = [row[: call.width] for row in rows]
+        if tables is not example:
+            shown[1:] = ([None] * call.width for _ in rows[1:])
         own[call.formula] = named[call.formula] if tables is example else Grid([], label)
         [[messages]] = _rows(twin, own)
         results[label] = Result(call.formula, shown, top, left, twin.formula, messages, template)
@@ -108,7 +110,8 @@ def add_sheet(book: Book, results: Mapping[str, Result]) -> None:
     guide = "Their tables stand side by side below. You can use these functions on sheets of your own too."
     sheet = titled_sheet(book, NAME, True, TITLE, guide)
     sheet.set_tab_color(styles.SERIES[1])
-    book.workbook.define_name(data_name(NAME), f"={NAME}!$A:$XFD")
+    last = max(result.left + len(result.fields) for result in results.values())
+    book.workbook.define_name(data_name(NAME), f"={NAME}!$A:${column_letters(last)}")
     sheet.set_column(0, max(result.left for result in results.values()) + 7, 17)
     for row, (label, result) in enumerate(results.items(), start=3):
         book.write(sheet, row, 0, label, replace(_TEXT, bold=True))

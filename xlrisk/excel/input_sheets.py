@@ -26,7 +26,7 @@ _LAST_ROW = 1_048_575
 _WIDE_COLUMNS = 500  # formats and validation reach this far where users add columns
 _SETTINGS_WIDTHS = (38, 22, 66, 22)
 _ENTRY = "#F5F9FF"
-_PAGE_WIDTH = 200  # in columns' units; wider would be too small to read
+_PAGE_WIDTH = 270  # in columns' units; wider would be too small to read
 
 
 def _style(kind: object) -> Style:

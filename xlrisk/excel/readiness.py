@@ -17,6 +17,7 @@ from xlrisk.tables.cells import Rows
 
 EMPTY, EXAMPLE, MIXED, FILLED = "Empty", "Example", "Mixed", "Filled in"
 READY, LACKING, UNKNOWN = "Can run", "Needs data", "See Check data"
+WATCHED = "$A:$IV"
 
 
 class Formula(NamedTuple):
@@ -26,7 +27,7 @@ class Formula(NamedTuple):
 
 def watched(sheet: str) -> str:
     """Enough columns to tell by. Whole sheets would cost LibreOffice a gigabyte, and seconds at every run."""
-    return f"{quote_sheetname(sheet)}!$A:$IV"
+    return f"{quote_sheetname(sheet)}!{WATCHED}"
 
 
 def _numbers(rows: Rows) -> dict[tuple[int, int], float]:

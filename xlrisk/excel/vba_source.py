@@ -7,7 +7,7 @@ from importlib.resources import files
 from xlrisk.catalogue import CATALOGUE
 from xlrisk.excel import commands
 from xlrisk.excel.plan import Plan
-from xlrisk.excel.readiness import EMPTY, EXAMPLE
+from xlrisk.excel.readiness import EMPTY, EXAMPLE, WATCHED
 from xlrisk.excel.start_sheet import STATES
 from xlrisk.exercises.template import SettingsSheet
 from xlrisk.functions.spec import Function
@@ -132,7 +132,14 @@ def _example(plan: Plan) -> str:
         for (name, own, _), (_, usual, _) in zip(plan.example[sheet.name], blank[sheet.name], strict=True)
         if own != usual
     ]
-    words = {"STATES": STATES, "EXAMPLE": EXAMPLE, "EMPTY": EMPTY, "MARKER": MARKER, "OWN_LABELS": own_labels.NAME}
+    words = {
+        "STATES": STATES,
+        "WATCHED": WATCHED,
+        "EXAMPLE": EXAMPLE,
+        "EMPTY": EMPTY,
+        "MARKER": MARKER,
+        "OWN_LABELS": own_labels.NAME,
+    }
     constants = "".join(f"Public Const XLR_{name} As String = {_text(text)}\n" for name, text in words.items())
     functions = _lines_of("XlrExampleSheets", sheets), _lines_of("XlrExampleValues", values)
     return "\n".join(["Option Explicit\nOption Private Module\n", constants, *functions])

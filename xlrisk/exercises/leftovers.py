@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 from xlrisk.errors import listing
 from xlrisk.tables.cells import Cell, Grid, Position, Rows, is_blank
@@ -25,7 +25,9 @@ class Cleaned(Grid):
 
     @classmethod
     def of(cls, grid: Grid, rows: Sequence[Sequence[Cell]], remark: str) -> Self:
-        return cls(**{each.name: getattr(grid, each.name) for each in fields(Grid)} | {"rows": rows}, remark=remark)
+        given: dict[str, Any] = {each.name: getattr(grid, each.name) for each in fields(Grid)}
+        given["rows"] = rows
+        return cls(**given, remark=remark)
 
     @classmethod
     def without_cells(cls, grid: Grid, cells: Collection[Position], remark: str) -> Self:

@@ -13,11 +13,9 @@ from xlrisk.exercises.template import Part, SettingsSheet, Template
 from xlrisk.report.content import Report
 from xlrisk.report.outline import Outline
 from xlrisk.tables.cells import Cell, Grid, Rows, word_key
+from xlrisk.tables.emptiness import holds_nothing
 from xlrisk.tables.files import Sheets
-from xlrisk.tables.numbers import readings as as_numbers
 from xlrisk.tables.table import Table
-
-_TITLES_AND_HEADER = 4
 
 
 def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str]) -> dict[str, str]:
@@ -30,15 +28,6 @@ def find_sheets(tables: Mapping[str, tuple[str, ...]], present: Collection[str])
         if matches:
             found[table] = matches[0]
     return found
-
-
-def holds_nothing(grid: Grid) -> bool:
-    """Whether a sheet ends with its header, under titles at most, as those of a blank template do."""
-    if len(grid.filled) > _TITLES_AND_HEADER:
-        return False
-    lines = [[grid.cell(row, column) for column in columns] for row, columns in grid.filled.items()]
-    is_text = all(isinstance(cell, str) and not as_numbers(cell) for line in lines for cell in line)
-    return not lines or (is_text and len(lines[-1]) > 1 and all(len(line) == 1 for line in lines[:-1]))
 
 
 def _emptiness(grid: Grid) -> str:

@@ -66,12 +66,15 @@ def check(sheets: Sheets, leave_out_bad_banks: bool = False) -> DataCheck:
     result, whole, stopped = DataCheck(), Findings(), dict[str, list[str]]()
     with collect_warnings() as result.warnings:
         with whole.noting("The mapping"):
-            sheets = without_example(with_mapping(sheets), list(EXERCISES.values()))
-        wanted = [exercise for exercise in EXERCISES.values() if exercise.has_data(sheets)]
+            sheets = with_mapping(sheets)
         with data_read.watching(sheets) as watch:
+            own, wanted = watch.sheets, list[Exercise]()
+            with whole.noting("The sheets"):
+                own = without_example(own, list(EXERCISES.values()))
+                wanted = [exercise for exercise in EXERCISES.values() if exercise.has_data(own)]
             tried = [] if whole.problems else wanted or [next(iter(EXERCISES.values()))]
             for exercise in tried:
-                found = examine(exercise.readings_of(watch.sheets, leave_out_bad_banks))
+                found = examine(exercise.readings_of(own, leave_out_bad_banks))
                 whole.problems += found.problems
                 if not found.problems and (reasons := _why_nothing_runs(exercise, found)):
                     stopped[exercise.title] = reasons

@@ -49,7 +49,15 @@ def report(sheets: Sheets) -> Report:
         rows = [Row(list(map(_value, row))) for row in drafted.table[1 : _MOST_SHOWN + 1]]
         blocks = [Table([Column(names[0]), *columns], rows)]
     preview = Sheet(_PREVIEW, "What the draft would read", "No run uses this sheet.", blocks, landscape=True)
-    return Report(_DRAFT, [_mapping_sheet(drafted, _DRAFT, f"Then rename this sheet {SHEET}."), preview])
+    return Report(
+        _DRAFT,
+        [
+            _mapping_sheet(
+                drafted, _DRAFT, f"Then rename this sheet {SHEET}, after deleting any empty sheet of that name."
+            ),
+            preview,
+        ],
+    )
 
 
 def write_draft(source: Path, out: Path) -> Drafted:

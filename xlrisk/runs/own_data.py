@@ -6,12 +6,13 @@ from contextlib import suppress
 from functools import cache, partial
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES, TEMPLATES
-from xlrisk.errors import InputError, collect_warnings, listing
+from xlrisk.errors import InputError, collect_warnings, listing, warn
 from xlrisk.exercises.leftovers import Cleaned, example_figures, own_banks, plain
-from xlrisk.exercises.spec import Exercise, holds_nothing
+from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.template import InputSheet, SettingsSheet
 from xlrisk.tables import ledger
 from xlrisk.tables.cells import Cell, Grid, Position, Rows, word_key
+from xlrisk.tables.emptiness import holds_nothing
 from xlrisk.tables.files import Sheets
 
 _UNMISTAKABLE, _DESCRIBING = ("title", "gdp"), ("as_of", "unit")  # a real date or unit may be the example's too
@@ -100,19 +101,23 @@ def without_example(sheets: Sheets, exercises: Sequence[Exercise]) -> Sheets:
     usual = {
         word_key(alias): names[0] for exercise in exercises for names in exercise.reads.values() for alias in names
     }
-    sheets, grids = {name: cache(read) for name, read in sheets.items()}, dict[str, Grid]()
     wanted = [exercise for exercise in exercises if exercise.is_wanted(sheets)]
-    for name in (name for exercise in wanted for name in exercise.find_sheets(sheets).values()):
-        with suppress(InputError):
-            if not holds_nothing(grid := sheets[name]()):
-                grids[usual[word_key(name)]] = grid
-    own = {name: _table(name, grid) for name, grid in grids.items()}
+    grids, said = dict[str, Grid](), dict[str, list[str]]()
+    names = {name: usual[word_key(name)] for exercise in wanted for name in exercise.find_sheets(sheets).values()}
+    for name, table in names.items():
+        with suppress(InputError), collect_warnings() as said[table]:
+            grids[table] = sheets[name]()
+    filled = {name: grid for name, grid in grids.items() if not holds_nothing(grid)}
+    own = {name: _table(name, grid) for name, grid in filled.items()}
     cleaned = {name: grid for name, grid in own.items() if grid is not grids[name]}
-    cleaned |= _settings(grids, bool(cleaned))
-    if not cleaned or not _has_real_banks({name: own[name] if own[name].rows else grids[name] for name in own}, wanted):
-        return sheets
-    return sheets | {
-        name: partial(cleaned.__getitem__, usual[word_key(name)])
-        for name in sheets
-        if usual.get(word_key(name)) in cleaned
-    }
+    cleaned |= _settings(filled, bool(cleaned))
+    if cleaned and _has_real_banks({name: own[name] if own[name].rows else grids[name] for name in own}, wanted):
+        grids |= cleaned
+
+    def read(table: str) -> Grid:
+        """The warnings of the first reading were held back for the exercise that asks for the table."""
+        while said[table]:
+            warn(said[table].pop(0))
+        return grids[table]
+
+    return sheets | {name: partial(read, table) for name, table in names.items() if table in grids}

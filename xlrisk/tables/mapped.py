@@ -9,6 +9,7 @@ from pathlib import Path
 from xlrisk.errors import InputError, listing, unknown, warn
 from xlrisk.tables import ledger, mapping
 from xlrisk.tables.cells import Cell, ErrorCell, Grid, as_text, is_blank, word_key
+from xlrisk.tables.emptiness import holds_nothing
 from xlrisk.tables.files import Sheets, folder_workbooks, read_sheets, workbook_of
 from xlrisk.tables.mapped_fields import MappedField, Term, is_amount, place_of
 from xlrisk.tables.mapped_rows import Records, is_no_bank, renames
@@ -181,7 +182,7 @@ def with_mapping(sheets: Sheets) -> Sheets:
 
     def build(table: str) -> Grid:
         for name in kept:
-            if word_key(name) == word_key(table):
+            if word_key(name) == word_key(table) and not holds_nothing(kept[name]()):
                 warn(f"The sheet {name} is not read, because the mapping makes that table.")
         return mapped_table(table, rules, readers)
 

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from xlrisk.errors import InputError
-from xlrisk.exercises.assumptions import REPORT, assume, assume_as
+from xlrisk.exercises.assumptions import assume_as
 from xlrisk.tables.cells import Grid
-from xlrisk.tables.values import TEXT
-from xlrisk.topics.banks.inputs.assumptions import LEAVE_OUT, LEAVE_OUT_LABEL, PeerGroupAssumptions
+from xlrisk.topics.banks.inputs.assumptions import (
+    LEAVE_OUT,
+    LEAVE_OUT_LABEL,
+    STAND_INS,
+    STAND_INS_LABEL,
+    PeerGroupAssumptions,
+)
 from xlrisk.topics.banks.inputs.panel import read_panel
 from xlrisk.topics.sensitivity.inputs.assumptions import SensitivityAssumptions
 from xlrisk.topics.solvency.inputs.arguments import SolvencyAssumptions
@@ -36,11 +41,7 @@ SHEETS = {
 
 class StressTestAssumptions(SolvencyAssumptions, PeerGroupAssumptions, SensitivityAssumptions):
     leave_out_bad_banks: bool = assume_as(LEAVE_OUT_LABEL, LEAVE_OUT)
-    stand_ins: str | None = assume(
-        REPORT("Columns that hold estimates"),
-        'The columns of Banks that hold estimates, such as "rwa and npl". Every sheet then says so.',
-        TEXT,
-    )
+    stand_ins: str | None = assume_as(STAND_INS_LABEL, STAND_INS)
 
 
 def panel_banks(grid: Grid) -> Sequence[str]:

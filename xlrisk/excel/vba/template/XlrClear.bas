@@ -50,11 +50,11 @@ Public Function XlrChangedSheets() As String
     XlrChangedSheets = Mid$(found, 3)
 End Function
 
-' parts: the sheet's name, its three lines of guidance, and its headers.
-Private Sub EmptySheet(ByVal sheet As Worksheet, ByRef parts As Variant)
+' parts: the sheet's name, its three lines of guidance, and its headers. Start knows nothing of columns far to the right.
+Private Sub EmptySheet(ByVal sheet As Worksheet, ByRef parts As Variant, ByVal wholly As Boolean)
     Dim i As Long
     XlrRemoveFilter sheet
-    sheet.UsedRange.ClearContents
+    If wholly Then sheet.UsedRange.ClearContents Else sheet.Range(XLR_WATCHED).ClearContents
     For i = 1 To UBound(parts)
         If i < 4 Then sheet.Cells(i, 1).Value = XlrUnescape(parts(i)) Else sheet.Cells(4, i - 3).Value = XlrUnescape(parts(i))
     Next i
@@ -100,7 +100,7 @@ Public Function XlrRemoveExample(ByVal changedToo As Boolean) As String
         place = " on the sheet " & parts(0)
         Set sheet = FindSheet(parts(0))
         If Not sheet Is Nothing Then
-            If StateOf(states, parts(0)) <> XLR_EMPTY And (changedToo Or IsUntouched(states, parts(0))) Then EmptySheet sheet, parts
+            If StateOf(states, parts(0)) <> XLR_EMPTY And (changedToo Or IsUntouched(states, parts(0))) Then EmptySheet sheet, parts, Not IsUntouched(states, parts(0))
         End If
     Next entry
     For Each entry In Split(XlrExampleValues(), vbLf)

@@ -11,6 +11,10 @@ from xlrisk.tables.numbers import MarkFinder
 from xlrisk.tables.values import SHARE, TEXT, Flag, Number
 from xlrisk.topics.banks.inputs import arguments as arg
 
+STAND_INS_LABEL = REPORT("Columns that hold estimates")
+STAND_INS = Argument(
+    "stand_ins", 'The columns of Banks that hold estimates, such as "rwa and npl". Every sheet then says so.', TEXT
+)
 LEAVE_OUT_LABEL = REPORT("Leave out banks with bad rows")
 LEAVE_OUT = Argument(
     "leave_out_bad_banks",

@@ -3,7 +3,7 @@
 from xlrisk.exercises.assumptions import Group, assume_as
 from xlrisk.functions.spec import Argument
 from xlrisk.tables.values import Choice, Number
-from xlrisk.topics.banks.inputs.assumptions import Screenable
+from xlrisk.topics.banks.inputs.assumptions import STAND_INS, STAND_INS_LABEL, Screenable
 
 SHEETS = {
     "banks": ("Soundness data",),
@@ -25,5 +25,6 @@ _GAP = Group("Credit gap")
 
 
 class SoundnessAssumptions(Screenable):
+    stand_ins: str | None = assume_as(STAND_INS_LABEL, STAND_INS, "stand_ins")
     smoothing: float = assume_as(_GAP.expert("Smoothing of the trend"), SMOOTHING)
     written_as: str = assume_as(_GAP("How credit to GDP is written"), WRITTEN_AS)

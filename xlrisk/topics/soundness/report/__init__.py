@@ -11,9 +11,11 @@ from xlrisk.exercises.findings import Readings
 from xlrisk.exercises.spec import Inputs
 from xlrisk.functions.given import GivenTables
 from xlrisk.report.content import Block, Report, Sheet
+from xlrisk.report.public import Own, PublicText, joined
 from xlrisk.topics.banks.analysis import left_out
 from xlrisk.topics.banks.analysis.borrowing import banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
+from xlrisk.topics.banks.inputs.capital import read_stand_ins
 from xlrisk.topics.soundness.analysis import CreditGap, Indicators, credit_gap, ratings
 from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.soundness.inputs.accounts import read_accounts
@@ -82,7 +84,12 @@ def build(inputs: Inputs) -> Report:
     findings, overview, sheets, method = list[str](), list[Block](), list[Sheet](), list[str]()
     if bad_banks:
         draft.cautions.append(left_out.finding(tables_of(inputs)["banks"], bad_banks, "Soundness notes"))
-        findings += draft.cautions
+    if found and "banks" not in inputs.tables:
+        declared = results.assumptions.stand_ins
+        doubts = [*read_stand_ins(inputs.tables["register"]), *[f"stand-ins are used for {declared}"] * bool(declared)]
+        caution = Own("These indicators are not the regulatory ones: {}.", joined(doubts, "; "))
+        draft.cautions += [PublicText(caution)] * bool(doubts)
+    findings += draft.cautions
     if found:
         findings += indicators.findings(found)
         overview.append(indicators.by_group(found))
