@@ -3,7 +3,7 @@
 import pytest
 
 from tests.market_support import result
-from xlrisk.report.content import Table
+from xlrisk.report.content import Chart, Table
 from xlrisk.runs.everything import run_one
 from xlrisk.runs.publication import WITHHELD, public_version
 from xlrisk.tables.files import as_sheets
@@ -40,6 +40,8 @@ def test_a_crisis_index_that_is_one_banks_probability_of_failure_is_withheld():
     assert [true[at] for at in lone] == pytest.approx([largest.iloc[at] for at in lone], rel=0.2)
     assert {shown[at] for at in lone} == {WITHHELD}
     assert WITHHELD not in column(public, "Crisis indices", "SIN Over 20%").values()
+    charts = (each for sheet in public.sheets for each in sheet.blocks if isinstance(each, Chart))
+    assert next(each.axis for each in charts if each.title.startswith("SIN")).startswith("Over 20% only")
 
 
 def test_a_fund_that_pays_for_one_bank_is_withheld():

@@ -58,7 +58,7 @@ def _lines(grid: Grid) -> Iterator[tuple[int, dict[int, Cell]]]:
 def _marks(grid: Grid, headers: Collection[Cell]) -> Iterator[tuple[tuple[Cell, ...], Position]]:
     """Each row, and each run of unequal figures under one of these headers, with the place where it starts.
 
-    A run in equal steps, such as years, is in anyone's data.
+    A run in equal steps, such as years that start again at the next bank, is in anyone's data.
     """
     runs, heads = defaultdict[int, list[tuple[int, Cell]]](list), dict[int, Cell]()
     for row, cells in _lines(grid):
@@ -67,7 +67,7 @@ def _marks(grid: Grid, headers: Collection[Cell]) -> Iterator[tuple[tuple[Cell, 
         for column in (column for column in heads if column in cells):
             run = runs[column] = [*runs[column][1 - _RUN :], (row, cells[column])]
             figures = [cell for _, cell in run if isinstance(cell, float)]
-            if len(set(figures)) == _RUN and len({later - each for each, later in pairwise(figures)}) > 1:
+            if len(set(figures)) == _RUN and len({later - each for each, later in pairwise(figures)}) > 2:
                 yield (heads[column], *(cell for _, cell in run)), (run[0][0], column)
 
 

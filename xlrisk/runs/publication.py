@@ -45,9 +45,10 @@ def _figures(table: Table) -> dict[tuple[int, int], Figure | None]:
     """By row and column. A number that does not say what it rests on is None."""
     if table.public is None or table.public.banks < FEWEST:
         return {}
-    usual = [None if on is None else Figure(math.nan, *on) for on in table.public.by_row or [table.public.on]]
+    whole = None if table.public.on is None else Figure(math.nan, *table.public.on)
+    usual = [Figure(math.nan, *on) for on in table.public.by_row] or [whole] * len(table.rows)
     return {
-        (line, at): value if isinstance(value, Figure) else usual[line if table.public.by_row else 0]
+        (line, at): value if isinstance(value, Figure) else usual[line]
         for line, row in enumerate(table.rows)
         for at, (value, column) in enumerate(zip(row.values, table.columns, strict=False))
         if not column.private and _is_figure(value, at, (at and row.format) or column.format)
@@ -83,6 +84,11 @@ def _without_gaps(chart: Chart) -> Chart | None:
     columns = [chart.table.columns[drawn[at]] for at in (0, *kept)]
     table = Table(columns, [Row([row.values[at] for at in (0, *kept)], row.kind) for row in rows])
     return replace(chart, table=table, series=range(1, len(columns)), axis=chart.axis + Own("; some figures withheld"))
+
+
+def _with_series_named(chart: Chart) -> Chart:
+    """One series has no legend, so the last that is left would pass for the whole."""
+    return replace(chart, axis=Own("{} only: {}", chart.table.columns[chart.series[0]].header, chart.axis))
 
 
 class _Screen:
@@ -147,7 +153,7 @@ class _Screen:
             elif found := self._table(block.table):
                 series = [found[1].index(at) for at in block.series if at in found[1]]
                 if series and (chart := _without_gaps(replace(block, table=found[0], series=series))):
-                    yield chart
+                    yield _with_series_named(chart) if len(chart.series) == 1 < len(block.series) else chart
 
 
 def _bare(value: Value) -> Value:
