@@ -60,6 +60,9 @@ class Office:
     def sheets(self):
         return self.document.Sheets.ElementNames
 
+    def is_visible(self, sheet):
+        return self.document.Sheets.getByName(sheet).IsVisible
+
     def add_sheet(self, name):
         self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
 

@@ -185,11 +185,11 @@ def test_running_again_replaces_the_results_and_keeps_formulas_that_point_at_the
     report = assert_results_equal_xlrisk_runs(office, tmp_path)
     marked = [["Marked", "System CAR", report["Summary"][1, 0]], ["Reported", report["Capital"][6, 1], "#N/A"]]
     assert office.read("Mine", "A3:C4") == exactly(marked)
-    assert [name for name in office.sheets() if name != "Result names"] == sheets
+    assert set(office.sheets()) - {"Result names"} == set(sheets)
     assert 0 < office.read("Mine", "A1")[0][0] < first
     assert (len(office.charts("Summary")), len(office.charts("Liquidity"))) == (1, 1)
     assert office.read("Contagion", "A2")[0][0].startswith("Out of date")
-    assert office.look("Mine", "E1")["text"] == "#N/A"
+    assert (office.look("Mine", "E1")["text"], office.is_visible("Contagion")) == ("#N/A", False)
 
 
 @pytest.mark.slow

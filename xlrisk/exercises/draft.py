@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -45,7 +46,7 @@ class Draft:
         unclear = [] if errors is None else list(values.index[(values != 0) & (values.abs() < 2 * errors)])
         self.measures.append(Measure(name, question, meaning, shown, by_name(values.index, values), unclear=unclear))
 
-    def sheet(self, name: str, title: str, blocks: Sequence[Block], **look: bool) -> Sheet:
+    def sheet(self, name: str, title: str, blocks: Sequence[Block], **look: Any) -> Sheet:
         unit = self.assumptions.unit or "the unit of the input"
         return Sheet(name, title, f"{counted(self.banks, 'bank')} · amounts in {unit}", blocks, **look)
 

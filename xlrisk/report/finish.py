@@ -44,7 +44,7 @@ def _steps_of(page: Page) -> Iterator[Step]:
 
 def finishing_steps(pages: Sequence[Page], gone: Sequence[str], others: Sequence[str]) -> list[Step]:
     """`gone` and `others` are the names that sheets from earlier runs may have, as in `runs.outdated`."""
-    warning = [MARKER, OUT_OF_DATE, vba_color(styles.RED)]
+    warning: list[Cell] = [MARKER, OUT_OF_DATE, vba_color(styles.RED)]
     return [
         ["outdated", *warning, GONE, True, *gone],
         ["outdated", *warning, SUPERSEDED, False, *others],
