@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.comparison import Ratio, report
 from benchmarks.released import TODAY, Version, install_release, seconds_of
 
-_REPEATS = 3
+_REPEATS = 2
 
 
 def _demo(version: Version, folder: Path) -> None:

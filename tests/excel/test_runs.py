@@ -220,6 +220,6 @@ def test_a_chart_that_cannot_be_drawn_is_removed_and_the_figures_are_whole(excel
         set_value(self, name, value, *arguments, **named)
 
     monkeypatch.setattr(Recorder, "vba_set", refuse)
-    assert excel.run_stress_test() == "The results are written, but charts could not be drawn on Liquidity."
+    assert excel.run_stress_test() == "The results are written, but charts could not be drawn on Front page, Liquidity."
     assert "deposit run" not in str(part(excel.sheet("Liquidity").sheet, "ChartObjects").settings())
     assert (excel.sheet("Capital").value("B8"), names(excel)[-1]) == (exactly(174 / 1684), "Audit")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ WORLDWIDE = (
 _PERIOD = re.compile(r"(19|20)\d\d(Q[1-4]|-\d\d(-\d\d)?)?")
 
 
+@lru_cache(maxsize=8192)
 def _span(label: Value, is_serial: bool) -> tuple[date, date] | None:
     """The first and last day of a date, a month, a quarter or a year."""
     if not isinstance(label, str | None):

@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 from xlrisk.errors import InputError
 
@@ -11,6 +14,23 @@ BATCHES = 64  # a standard error from this many is itself good to about 9%
 FEWEST_PATHS = 100
 DEFAULT_PATHS = 200_000
 DEFAULT_SEED = 1
+
+
+@lru_cache(maxsize=16 * BATCHES)
+def _words(seed: "_Seed", count: int, kind: Any) -> Any:
+    return np.random.SeedSequence(seed.seed, spawn_key=(seed.stream, seed.index)).generate_state(count, kind)
+
+
+@dataclass(frozen=True)
+class _Seed(ISeedSequence):
+    """NumPy's `SeedSequence`, remembered: a history draws the same blocks on each of its dates."""
+
+    seed: int
+    stream: int
+    index: int
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return _words(self, n_words, dtype).copy()
 
 
 @dataclass(frozen=True)
@@ -28,9 +48,7 @@ class Block:
 
     def generator(self) -> np.random.Generator:
         """The block's random numbers, from their start. A numba kernel can take this as an argument."""
-        return np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(self.stream, self.index)))
-        )
+        return np.random.Generator(np.random.SFC64(_Seed(self.seed, self.stream, self.index)))  # type: ignore[arg-type]
 
 
 def plan(paths: int, seed: int, block_paths: int, stream: int = 0) -> list[Block]:

@@ -45,17 +45,18 @@ def _improve(correlation: Floats, loadings: Floats, tolerance: float) -> bool:
                         for g in range(factors):
                             gram[f, g] += loadings[other, f] * loadings[other, g]
                     misfit += residual**2
-            steepest = max(np.trace(gram), 1e-12)
+            stride = 1 / max(np.trace(gram), 1e-12)
             for _ in range(10):
                 length = 0.0
                 for f in range(factors):
                     slope = wanted[f]
                     for g in range(factors):
                         slope -= gram[f, g] * loadings[bank, g]
-                    row[f] = loadings[bank, f] + slope / steepest
+                    row[f] = loadings[bank, f] + slope * stride
                     length += row[f] ** 2
+                shrink = 1 / math.sqrt(length) if length > 1 else 1.0
                 for f in range(factors):
-                    loadings[bank, f] = row[f] / math.sqrt(max(length, 1.0))
+                    loadings[bank, f] = row[f] * shrink
         if abs(before - misfit) <= tolerance:
             return True
         before = misfit
