@@ -25,6 +25,8 @@ def test_files_are_written_an_own_table_is_picked_and_the_saved_workbook_verifie
     office.name("xlr__table1", "$Mine.$A$1:$B$2")
     assert "Pick one on the sheet Own labels" in office.macro("XlrExercise.XlrRunExercise", "stress-test")
     office.paste("Own labels", "D5", [["Capital"], ["Reported"]])
+    office.export(str(tmp_path / "last quarter.xlsm"))
+    office.open(str(tmp_path / "last quarter.xlsm"))
     assert office.macro("XlrExercise.XlrRunExercise", "stress-test") == ""
     assert office.read("Mine", "B2") == exactly(office.read("Capital", "B7"))
     assert "Save it" in office.macro("XlrExercise.XlrRunErrand", "verify")

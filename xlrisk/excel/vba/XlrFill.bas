@@ -21,7 +21,9 @@ Private Function MarkBlocks(ByVal book As Workbook) As String
         If Left$(Replace(LCase$(Mid$(label, InStrRev(label, "!") + 1)), "__", "."), 4) = "xlr." Then
             Set area = RangeOf(mark)
             If area Is Nothing Then Err.Raise XLR_FAILURE, "xlrisk", "The mark " & label & " refers to no cells. Mend or delete it in Formulas, Name Manager."
-            If area.Worksheet.Parent.Name <> book.Name Then Err.Raise XLR_FAILURE, "xlrisk", "The mark " & label & " refers to another workbook."
+            If XlrIsExcel() Then  ' in a file that LibreOffice has saved, a range's sheet has no Parent
+                If area.Worksheet.Parent.Name <> book.Name Then Err.Raise XLR_FAILURE, "xlrisk", "The mark " & label & " refers to another workbook."
+            End If
             blocks = blocks & XlrBlock("size " & i, Array(label, area.Rows.Count, area.Columns.Count)) & XlrBlock("cells " & i, area)
         End If
     Next i
