@@ -18,6 +18,7 @@ from xlrisk.tables.cells import MARKER as MARKER
 
 FOOTER = ("&8&A", "&8Page &P of &N")  # left and right, in Excel's codes
 _NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT = 8.5, 48.0, 62.0
+_NARROWEST_IN_LONG = 10.0  # so that most columns are equal, and a page holds whole groups of them
 _CHART_ROWS, _ROW_HEIGHT, _GAP = 18, 15.0, 9.0
 _WIDEST_TIMELINE = 950.0  # points: a chart over time fits a laptop's screen, however wide its table
 _FRONT_CHART_ROWS, _NETWORK_ROWS = 14, 32
@@ -164,6 +165,7 @@ class _Composer:
     def __init__(self, sheet: Sheet) -> None:
         self.bodies = {block: styled_rows(block) for block in sheet.blocks if isinstance(block, Table)}
         needed = list(sheet.widths) or _column_widths(self.bodies)
+        needed = [max(width, _NARROWEST_IN_LONG) for width in needed] if sheet.long else needed
         self.page = Page(sheet.name, sheet.landscape, needed, tab=styles.TABS.get(sheet.part, ""))
         self.wrapped: dict[int, list[tuple[int, int, str, Style, float]]] = {}  # the cells of several lines, by row
         self._stretch(Paper(False).width)
@@ -183,7 +185,7 @@ class _Composer:
     def _stretch(self, room: float) -> None:
         """A sheet is printed as wide as the paper, so its width sets the scale."""
         stretch = max(room / sum(map(points, self.page.widths)), 1.0)
-        self.page.widths = [float(math.ceil(width * stretch)) for width in self.page.widths]
+        self.page.widths = [float(math.ceil(round(width * stretch, 6))) for width in self.page.widths]
         for row, cells in self.wrapped.items():
             self.page.heights[row] = max(self._height(*cell) for cell in cells)
 
