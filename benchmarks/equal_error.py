@@ -11,7 +11,7 @@ from xlrisk.models.arrays import Floats
 from xlrisk.simulation import FEWEST_PATHS, Estimate
 
 _SEEDS = 100  # the spread over so many is itself uncertain by 7%
-_PILOT_SEEDS, _PILOT_PATHS = 10, 20_000
+_PILOT_SEEDS, _PILOT_PATHS = 40, 20_000
 _MARGIN = 1.1  # on the paths, for the pilot's own noise
 
 # From paths and a seed to a row of figures

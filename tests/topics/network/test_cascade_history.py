@@ -31,7 +31,8 @@ def test_a_date_is_the_fit_and_simulation_of_what_was_known_then_without_a_bank_
     day, left, assets = "2025-06-27", list(NAMES[:-1]), ASSETS.copy()
     assets.loc["2025-05":, NAMES[-1]] = np.nan
     jumps = {"jump_rate": np.arange(8.0), "jump_mean": -0.01, "jump_sd": 0.01}
-    found = history(assets=assets, banks=BANKS.assign(**jumps))
+    settings = SETTINGS | {"paths": 3000}  # enough for some defaults to spread
+    found = history(assets=assets, banks=BANKS.assign(**jumps), **settings)
     assert list(found.index) == ["2024-12-27", "2025-03-28", day, "2025-09-26", "2025-12-26"]
     assert list(found["banks"]) == [8, 8, 7, 7, 7]
     known = {"assets": assets.loc[:day, left], "series": SERIES[:day], "liabilities": DEBTS[:day], "window": 1}
@@ -42,7 +43,7 @@ def test_a_date_is_the_fit_and_simulation_of_what_was_known_then_without_a_bank_
     growth = tables["banks"]["liabilities"] / BANKS["liabilities"][left]
     tables["banks"] = tables["banks"].join(BANKS.assign(**jumps)[list(jumps)])
     tables["banks"]["default_point"] = BANKS["default_point"] * growth
-    expected = result("XLR_CASCADE", **tables, **SETTINGS, interbank=CLAIMS.loc[left, left] * growth)["value"][:-1]
+    expected = result("XLR_CASCADE", **tables, **settings, interbank=CLAIMS.loc[left, left] * growth)["value"][:-1]
     assert list(found.loc[day, expected.index]) == pytest.approx(list(expected))
     assert expected["systemic_fragility"] > 0
     loadings = history("loadings", assets=assets).loc[day].set_index("estimate")
