@@ -122,7 +122,8 @@ def test_every_exercise_with_data_is_run_and_no_sheet_names_clash(report):
 
 
 def test_an_exercise_that_lacks_data_is_listed_but_wrong_data_stops_the_run(tmp_path):
-    folder = write_folder(write_system(tmp_path / "input"), {"CDS": tables()["CDS"]})
+    own = [[2 * cell if isinstance(cell, int | float) else cell for cell in row] for row in tables()["CDS"]]
+    folder = write_folder(write_system(tmp_path / "input"), {"CDS": own})
     run = xlrisk("run", folder, "--out", tmp_path / "report.xlsx")
     assert run.returncode == 0
     assert "There is no sheet Book assets (in a folder, book_assets.csv)" in run.stdout
