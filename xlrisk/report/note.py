@@ -84,6 +84,11 @@ def _has_exhibits(blocks: Sequence[Block]) -> bool:
     return any(not isinstance(block, Paragraph) and _is_shown(block) for block in blocks)
 
 
+def _identity(chart: Chart) -> tuple[str, int]:
+    """A summary's chart by quarter may have the title of the full series."""
+    return chart.title, len(chart.table.rows)
+
+
 def plain_title(sheet: Sheet) -> str:
     title = sheet.title.removeprefix(_ANNEX)
     return sheet.title if title == sheet.title else title[:1].upper() + title[1:]
@@ -105,7 +110,7 @@ class _Outline:
         self.places: dict[str, str] = {}  # what stands for each sheet
         self._counts = {"Table": 0, "Figure": 0, "Annex": 0}
         self._said: set[str] = set()
-        self._on_front: set[str] = set()  # the titles of its charts
+        self._on_front: set[tuple[str, int]] = set()  # its charts
 
     def _next(self, kind: str) -> int:
         self._counts[kind] += 1
@@ -157,8 +162,8 @@ class _Outline:
                 if len(self._on_front) == _FRONT_CHARTS:
                     continue
                 found = ((sheet, each) for sheet in sheets for each in sheet.blocks if isinstance(each, Chart))
-                self.items.append(self._exhibit(*next(it for it in found if it[1].title == block.title), ""))
-                self._on_front.add(block.title)
+                self.items.append(self._exhibit(*next(it for it in found if _identity(it[1]) == _identity(block)), ""))
+                self._on_front.add(_identity(block))
             elif isinstance(block, Table):  # less the column that names sheets
                 worded = (
                     [self._in_words(it) if isinstance(it, str) else it for it in row.values] for row in block.rows
@@ -171,7 +176,9 @@ class _Outline:
 
     def sheet(self, sheet: Sheet, headed: bool) -> None:
         start, shown = len(self.items), list(filter(_is_shown, sheet.blocks))
-        if not (shown := [each for each in shown if not (isinstance(each, Chart) and each.title in self._on_front)]):
+        if not (
+            shown := [each for each in shown if not (isinstance(each, Chart) and _identity(each) in self._on_front)]
+        ):
             return
         is_captioned = isinstance(shown[0], Table) and not shown[0].title  # with the sheet's title
         self.items += [Heading(sheet.name if is_captioned else plain_title(sheet), 2)] * headed
