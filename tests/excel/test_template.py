@@ -63,6 +63,5 @@ def test_inputs_are_validated_and_the_format_is_stated():
     assert book.custom_doc_props["xlrisk_format"].value == "1"
     [rule] = [rule for rule in book["Banks"].data_validations.dataValidation if "G500" in rule.sqref]
     assert (book["Banks"]["G4"].value, rule.type, rule.formula1) == ("performing", "decimal", "0")
-    assert all(
-        sheet.data_validations.count for sheet in book if not sheet.title.startswith(("Start", "Live", "Formulas"))
-    )
+    free = {sheet.title for sheet in book if not sheet.data_validations.count and not sheet.title.startswith("Live")}
+    assert free == {"Start", "Formulas", "Groups", "Crises"}

@@ -55,6 +55,7 @@ class LiveSheet:
         style = result.style(field)
         self.book.write(self.sheet, self.top, column, header, replace(styles.HEADER, align=style.align))
         for row in range(1, len(result.rows)):
+            self.sheet.set_row(self.top + row, 14.25)
             reference, value = result.cell(row, field)
             formula = f'=IF(OR(LEFT({status},5)="Error",LEFT({status},7)="Not run"),"",IFERROR({reference},""))'
             self.sheet.write_formula(self.top + row, column, formula, self.book.format(style), value)

@@ -35,6 +35,7 @@ _IS_LEFT = "Parts of the fictional example are still here. Run leaves them out, 
 _BY_HEADERS = "This goes by the sheets and the usual headers. Check data reads the figures, and has the last word."
 
 _WIDTHS = (29, 14, 58)
+_HEIGHT = 15.75  # LibreOffice refits a row of the usual 15 to the hidden column's text
 _HIDDEN = 4  # the column of the formulas that others refer to
 _LINE = Style(rule_below=styles.RULE, wrap=True)
 _LOOKS = {
@@ -61,7 +62,7 @@ class StartSheet:
     def _formula(self, column: int, formula: Formula, style: Style = _LINE) -> None:
         self.sheet.write_formula(self.row, column, f"={formula.text}", self.book.format(style), formula.value)
 
-    def _next(self, height: float = 15) -> None:
+    def _next(self, height: float = _HEIGHT) -> None:
         self.sheet.set_row(self.row, height)
         self.row += 1
 
@@ -113,14 +114,14 @@ class StartSheet:
         self._formula(1, Formula(state, LACKING if lacks.value else EXAMPLE))
         self._formula(2, Formula(advice, str(lacks.value)[2:]))
         self._formula(_HIDDEN, lacks)
-        self._next(27 if len(method.sheets) > 2 else 15)
+        self._next(27 if len(method.sheets) > 2 else _HEIGHT)
 
     def _link(self, name: str, purpose: str) -> None:
         link = self.book.format(replace(_LINE, color=styles.LINK, indent=1))
         self.sheet.write_url(self.row, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
         self.book.write(self.sheet, self.row, 1, None, _LINE)
         self.book.write(self.sheet, self.row, 2, purpose, _LINE)
-        self.sheet.set_row(self.row, max(15, styles.text_height(purpose, _LINE, _WIDTHS[2])))
+        self.sheet.set_row(self.row, max(_HEIGHT, styles.text_height(purpose, _LINE, _WIDTHS[2])))
 
     def _sheet(self, sheet: TemplateSheet) -> None:
         self._link(sheet.name, "Settings, each with its meaning" if isinstance(sheet, SettingsSheet) else sheet.title)
