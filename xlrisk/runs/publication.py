@@ -46,7 +46,8 @@ def _figures(table: Table) -> dict[tuple[int, int], Figure | None]:
     if table.public is None or table.public.banks < FEWEST:
         return {}
     whole = None if table.public.on is None else Figure(math.nan, *table.public.on)
-    usual = [Figure(math.nan, *on) for on in table.public.by_row] or [whole] * len(table.rows)
+    usual: list[Figure | None] = [Figure(math.nan, *on) for on in table.public.by_row]
+    usual = usual or [whole] * len(table.rows)
     return {
         (line, at): value if isinstance(value, Figure) else usual[line]
         for line, row in enumerate(table.rows)
