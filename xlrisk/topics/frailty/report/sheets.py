@@ -31,7 +31,7 @@ def _across_banks(frame: pd.DataFrame, header: str, shown: Format, title: str) -
 
 def behind(risk: LossRisk) -> list[Sum]:
     """The fund is judged by what each bank is expected to cost it, and by the banks' loans."""
-    return [Sum.by_bank(risk.banks["bank"], each) for each in (risk.lenders.expected_loss, risk.lenders.loans)]
+    return [Sum.by_bank(risk.names, each) for each in (risk.lenders.expected_loss, risk.lenders.loans)]
 
 
 def failures(risk: LossRisk, level: float) -> list[Block]:
