@@ -23,6 +23,7 @@ class Assessment:
     settings: its sheet in every template. wanted_sheets: those that it reads, of the sheets present.
     prepare: reads them, before any exercise has run.
     record: the result sheet that the next report is compared with. previous: the name of that sheet as an input.
+    copy: the result sheet that keeps the record which a run has compared itself with and replaced.
     with_previous: the input, with an earlier report's record as one more sheet.
     example: the demo's input. tables: the sheets of it that the template for everything starts with.
     """
@@ -33,6 +34,7 @@ class Assessment:
     prepare: Callable[[Sheets], Across]
     record: str
     previous: str
+    copy: str
     with_previous: Callable[[Sheets, Path], Sheets]
     example: Callable[[], Sheets]
     tables: Callable[[], Mapping[str, Rows]]

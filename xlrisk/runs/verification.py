@@ -138,6 +138,23 @@ def _change(saved: Plain, now: Plain) -> str:
     return f"is {old} in the report, and {new} now"
 
 
+def _is_compared_with_copy(report: Sheets, sheets: Sheets, covered: Sequence[str]) -> bool:
+    """Whether the run wrote over the figures that it compared itself with, so that the input now has its own."""
+    record, copy = ASSESSMENT.record, ASSESSMENT.copy
+    if not (copy in covered and copy in report and record in report and record in sheets):
+        return False
+    return audit.fingerprint(report[record]()) == audit.fingerprint(sheets[record]())
+
+
+def _with_recorded_previous(now: Cells, recorded: Cells) -> Cells:
+    """The audit sheet with the fingerprint that was taken of the earlier figures, since their copy has another."""
+    old, new = (
+        next((row for (row, column), value in cells.items() if not column and value == ASSESSMENT.previous), -1)
+        for cells in (recorded, now)
+    )
+    return {**now, **{(new, column): value for (row, column), value in recorded.items() if row == old and new >= 0}}
+
+
 def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
     """`source` is the report, and `files` hold the input's `sheets`."""
     if source.suffix.lower() == ".docx":
@@ -152,11 +169,15 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
         raise InputError(f'{source} was made by the exercise "{exercise}", which this xlrisk does not have')
     if (audit.INPUTS, ASSESSMENT.previous) not in _items(recorded):  # a workbook now holds this very run's figures
         sheets = {name: read for name, read in sheets.items() if name != ASSESSMENT.record}
+    if is_copied := _is_compared_with_copy(report, sheets, covered):
+        sheets = sheets | {ASSESSMENT.record: report[ASSESSMENT.copy]}
     options = audit.Options(run[audit.LEAVE_OUT] == "yes", run[audit.PUBLICATION] == "yes")
     again = audit.audited(exercise, sheets, options).report
     advance("Comparing with the report")
     pages = {sheet.name: lay_out(sheet) for sheet in again.sheets}
-    now = {name: _calculated(page) for name, page in pages.items()}
+    now: dict[str, Cells] = {name: _calculated(page) for name, page in pages.items()}
+    if is_copied:
+        now[audit.NAME] = _with_recorded_previous(now[audit.NAME], recorded)
     unwritten = {sheet.name for sheet in again.unwritten}
     comparison, count = _Comparison([file.name for file in files]), 0
     differences = list(comparison.of_audit(recorded, now[audit.NAME]))
@@ -183,6 +204,7 @@ def verify(source: Path, sheets: Sheets, files: Sequence[Path]) -> Verdict:
     differences += [f"{OUT_OF_DATE}: figures from an earlier run stand on {listing(earlier, 12)}"] * bool(earlier)
     others = [name for name in others if name not in earlier]
     unchecked = [f"other sheets that xlrisk wrote ({listing(others)})"] * bool(others)
+    unchecked += [f"whether {ASSESSMENT.copy} is what the run before gave"] * is_copied
     unchecked += ["hidden cells, formulas and number formats, which need an xlsx or xlsm file"] * (looks is None)
     unchecked += ["charts, colours, fonts, anything drawn over the cells, and sheets of your own"]
     return Verdict([*differences, *(looks or ())], len(covered), count, "; ".join(unchecked))

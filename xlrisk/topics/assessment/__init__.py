@@ -16,6 +16,7 @@ TOPIC = Topic(
         prepare=prepare,
         record=record.NAME,
         previous=PREVIOUS,
+        copy=record.COPY,
         with_previous=with_previous,
         example=example.sheets,
         tables=example.tables,

@@ -6,6 +6,6 @@ OUTLINE = Outline(
     main=("Assessment summary", "Heat map", "Since last report"),
     annexes=(
         *("Disagreements", "Rank correlations", "One bank", "Scenarios compared", "Changes by bank"),
-        *("Figures by bank", "Assessment notes"),
+        *("Figures by bank", "Last run by bank", "Assessment notes"),
     ),
 )

@@ -69,7 +69,7 @@ def compare(standings: Standings, earlier: record.Record | str) -> Comparison | 
     """Or why there is no comparison."""
     if isinstance(earlier, str):
         return earlier
-    pairs, unmatched = [], dict(earlier.figures)
+    pairs, unmatched = [], {name_key(header): values for header, values in earlier.figures.items()}
     for now in (each for each in standings.every if each.values and name_key(each.header) in unmatched):
         values = standings.respelt(unmatched.pop(name_key(now.header)))
         marks = unmatched.pop(name_key(record.unclear_header(now.header)), {})

@@ -33,10 +33,11 @@ class AssessmentAssumptions(Assumptions):
 
 @dataclass(frozen=True)
 class Given:
-    """`earlier` is the last report's figures, or why there are none."""
+    """`earlier` is the last report's figures, or why there are none. `is_replaced`: this run writes over their sheet."""
 
     assumptions: AssessmentAssumptions
     earlier: record.Record | str
+    is_replaced: bool = False
 
 
 def wanted_sheets(present: Collection[str]) -> list[str]:
@@ -53,7 +54,7 @@ def read_given(sheets: Sheets) -> Given:
             f"{record.NAME}, or give xlrisk run that report as --previous.",
         )
     try:
-        return Given(assumptions, record.read(source()))
+        return Given(assumptions, record.read(source()), is_replaced="previous" not in found)
     except MissingDataError as error:
         if "previous" in found:
             raise InputError(str(error)) from error

@@ -8,7 +8,7 @@ from xlrisk.report.layout import MARKER
 from xlrisk.tables.cells import Grid, is_blank, name_key
 from xlrisk.tables.values import Number
 
-NAME = "Figures by bank"
+NAME, COPY = "Figures by bank", "Last run by bank"
 UNDEFINED = "undefined"
 KEY, _SUBTITLE_ROW = "Bank", 2
 
@@ -42,7 +42,7 @@ def read(grid: Grid) -> Record:
         if rows.setdefault(name_key(grid.text(row, 0)), row) != row:
             raise InputError(f"{grid.place(row, 0)}: this bank stands twice among the earlier report's figures")
     figures = {
-        name_key(grid.text(header, column)): {grid.text(row, 0): _figure(grid, row, column) for row in rows.values()}
+        grid.text(header, column): {grid.text(row, 0): _figure(grid, row, column) for row in rows.values()}
         for column in grid.filled[header][1:]
     }
     scope = " ".join(grid.text(_SUBTITLE_ROW, column) for column in grid.filled.get(_SUBTITLE_ROW, ()))

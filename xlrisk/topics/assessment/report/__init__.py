@@ -37,6 +37,7 @@ def across(reports: Sequence[Report], not_run: Sequence[str], given: Given, doub
         scenarios.sheet(standings),
         *changes.sheets(standings, comparison),
         figures.sheet(standings),
+        figures.copy(standings, given),
         summary.notes(standings, given.assumptions, not_run, every),
     ]
     return Report(summary.TITLE, sheets, findings, not_run, warnings)
