@@ -38,11 +38,13 @@ def test_start_follows_the_data_and_clearing_spares_what_is_the_users(shared_off
     assert office.read("Banks", "A5:B5") == [["Banco 0", 1000]]
     assert office.read("Assumptions", "B6:B9") == [[""], [""], ["USD thousand"], [""]]
 
-    office.add_sheet("Summary")
-    office.paste("Summary", "A1", [["xlrisk report"]])
+    marked = {"Summary", "Front page", "Mapping draft", "Previous figures", "Summary 2024"}
+    for name in marked:
+        office.add_sheet(name)
+        office.paste(name, "A1", [["xlrisk report"]])
     office.clear("Assumptions", "B8")
     assert office.macro("XlrClear.XlrRemoveExample", True) == ""
-    assert "Summary" not in office.sheets()
+    assert marked - set(office.sheets()) == {"Summary", "Front page"}
     for name, rows in PLAN.blank.items():
         shown = office.used(name)[3:]
         if name.lower().endswith("assumptions"):

@@ -15,8 +15,10 @@ from xlrisk.errors import InputError
 from xlrisk.report.content import Column, Row, Sheet, Table
 from xlrisk.report.formats import Format
 from xlrisk.report.layout import lay_out
+from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs import audit, verification
 from xlrisk.tables.cells import Grid
+from xlrisk.tables.files import read_sheets
 
 
 def command(*arguments):
@@ -92,6 +94,23 @@ def test_verify_asks_for_the_earlier_report_that_was_compared(folder):
     command("run", "banks.csv", "--out", "b.xlsx", "--previous", "a.xlsx")
     assert command("verify", "b.xlsx", "banks.csv", "--previous", "a.xlsx")[0] == 0
     assert "--previous" in command("verify", "b.xlsx", "banks.csv")[1][0]
+
+
+def test_a_workbook_verifies_after_a_run_that_replaced_the_figures_it_was_compared_with(folder):
+    command("run", "banks.csv", "--out", "a.xlsx")
+    Path("assumptions.csv").write_text("assumption,value\nnpl_increase,0.9")
+    inputs = {name: read for name, read in read_sheets(folder).items() if name in ("banks", "assumptions")}
+    second = audit.audited("assessment", inputs | {"Figures by bank": read_sheets(Path("a.xlsx"))["Figures by bank"]})
+    Path("b.xlsx").write_bytes(to_xlsx(second.report))
+
+    def differences():
+        return verification.verify(Path("b.xlsx"), read_sheets(Path("b.xlsx")) | inputs, []).differences
+
+    assert differences() == []
+    book = openpyxl.load_workbook("b.xlsx")
+    book["Last run by bank"]["B6"] = 0.5
+    book.save("b.xlsx")
+    assert any("Changes by bank" in line for line in differences())
 
 
 def test_verify_is_not_misled_by_an_edited_audit_sheet(folder):

@@ -55,6 +55,16 @@ def test_the_front_page_has_the_warnings_that_fit_and_counts_the_others(folder):
     assert ("Secret" in public, "5 further warnings" in public) == (False, True)
 
 
+def test_the_front_page_says_once_that_banks_are_short_before_any_shock():
+    header = ["bank", "capital", "rwa", "loans", "npl", "provisions", "deposits", "liquid_assets"]
+    header += ["net_interest_income", "other_income", "operating_expenses", "credit_losses"]
+    rows = [[name, capital, 1000, 900, 20, 50, 800, 300, 50, 10, 30, 5] for name, capital in (("A", 70), ("B", 150))]
+    paths = [["scenario", "year", "npl_increase"], ["Baseline", 1, 0], ["Slump", 1, 1]]
+    for more in ({}, {"Projections": paths}):
+        front = audited("stress-test", as_sheets({"Banks": [header, *rows]} | more)).report.sheets[0]
+        assert " ".join(texts(front)).count("Before any shock, 1 bank is below") == 1
+
+
 def test_the_outline_knows_every_sheet_and_the_matrix_has_the_soundness_indicators():
     exercise = EXERCISES["soundness"]
     report = audited(exercise.name, as_sheets(exercise.example())).report

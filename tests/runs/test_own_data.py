@@ -70,6 +70,7 @@ def test_a_mapping_in_the_blank_template_keeps_its_sources_and_its_warnings():
 def test_the_indicators_say_that_they_rest_on_stand_ins():
     found = report(PLAN.blank | {"Banks": banks(4), "Assumptions": [["assumption", "value"], ["stand_ins", "car"]]})
     assert "These indicators are not the regulatory ones: stand-ins are used for car." in found.headline
+    assert all("stand-ins" in sheet.subtitle for sheet in found.sheets if sheet.name.startswith("Indicators"))
 
 
 def test_an_empty_template_asks_for_banks():
@@ -89,6 +90,36 @@ def test_the_example_is_left_whole_while_its_banks_are_the_only_ones():
     tables["Banks"][1][3] = 3333.3
     tables["Banks"].append(["Total", None, 99_500.0])
     assert cleaned(tables) == {}
+
+
+def test_one_real_bank_under_the_examples_is_not_taken_for_their_total():
+    header, *rows = PLAN.example["Banks"]
+    added = ["Banco", "Small", *(1.1 * cell for cell in rows[0][2:])]
+    assert "rows for Alder Bank" in cleaned(PLAN.example | {"Banks": [header, *rows, added]})["Banks"]
+    assert cleaned(PLAN.example | {"Banks": [header, *rows, ["Nuestros", None, 99_500.0]]}) == {}
+
+
+def test_the_examples_peer_groups_do_not_pass_to_banks_typed_beside_them():
+    header, *rows = PLAN.example["Banks"]
+    typed = [[f"Banco {at}", row[1], 1000.0 + at, 70.0 + at, *row[4:]] for at, row in enumerate(rows)]
+
+    def groups():
+        grid = without_example(as_sheets({"Banks": [header, *typed]}), [EXERCISES["stress-test"]])["Banks"]()
+        return {row[1] for row in grid.rows[1:]}
+
+    assert groups() == {None}
+    typed[0][1] = "Small"
+    assert groups() == {"Large", "Medium", "Small"}
+
+
+def test_what_is_used_of_the_example_is_named():
+    scenarios = [*PLAN.example["Scenarios"], ["Mine", "npl", 1.0, None]]
+    said = cleaned(pasted(PLAN.example, "Banks", banks(3)) | {"Scenarios": scenarios})["Scenarios"]
+    assert ("rows 2, 3, 4" in said, said.endswith("which were used")) == (True, True)
+    retitled = [row for row in PLAN.example["Assumptions"] if row[0] not in ("title", "gdp")]
+    assert (
+        '"Date of the data", "Unit of amounts"' in cleaned({"Banks": banks(3), "Assumptions": retitled})["Assumptions"]
+    )
 
 
 @pytest.mark.parametrize("name", ["stress-test", "systemic-risk", "frailty", "cascades"])

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from importlib.resources import files
 
-from xlrisk.catalogue import CATALOGUE
+from xlrisk.catalogue import ASSESSMENT, CATALOGUE, EXERCISES
 from xlrisk.excel import commands
 from xlrisk.excel.plan import Plan
 from xlrisk.excel.readiness import EMPTY, EXAMPLE, WATCHED
@@ -12,7 +12,8 @@ from xlrisk.excel.start_sheet import STATES
 from xlrisk.exercises.template import SettingsSheet
 from xlrisk.functions.spec import Function
 from xlrisk.limits import MOST_CELLS
-from xlrisk.report import own_labels
+from xlrisk.report.content import CONTENTS, FRONT_PAGE
+from xlrisk.runs import audit, data_read
 from xlrisk.server.answers import ROOM
 from xlrisk.server.wire import encode_rows, escape
 from xlrisk.tables.cells import MARKER
@@ -119,7 +120,7 @@ def _lines_of(function: str, lines: Sequence[Sequence[str]]) -> str:
 
 
 def _example(plan: Plan) -> str:
-    """What Clear example must know: each sheet as it is when blank, and each value that is the example's own."""
+    """What Clear example must know: each sheet when blank, the example's own values, and the results' names."""
     blank = plan.blank
     sheets = [
         [sheet.name, *(escape(str(text)) for text in (sheet.title, sheet.guide, sheet.hint, *blank[sheet.name][0]))]
@@ -138,10 +139,13 @@ def _example(plan: Plan) -> str:
         "EXAMPLE": EXAMPLE,
         "EMPTY": EMPTY,
         "MARKER": MARKER,
-        "OWN_LABELS": own_labels.NAME,
     }
     constants = "".join(f"Public Const XLR_{name} As String = {_text(text)}\n" for name, text in words.items())
-    functions = _lines_of("XlrExampleSheets", sheets), _lines_of("XlrExampleValues", values)
+    outlines = [*(each.outline for each in EXERCISES.values()), ASSESSMENT.outline]
+    results = [FRONT_PAGE, CONTENTS, "Data check", data_read.NAME, audit.NAME]
+    results += [name for outline in outlines for name in outline.sheets]
+    lists = {"XlrExampleSheets": sheets, "XlrExampleValues": values, "XlrResultSheets": [results]}
+    functions = (_lines_of(name, lines) for name, lines in lists.items())
     return "\n".join(["Option Explicit\nOption Private Module\n", constants, *functions])
 
 

@@ -14,14 +14,14 @@ from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
 from xlrisk.report.measures import Figures, Measure, Question, by_name
 from xlrisk.report.outline import Front
-from xlrisk.report.public import PublicText
+from xlrisk.report.public import PublicText, joined
 
 
 @dataclass
 class Draft:
     """`topic` starts the names of its summary and closing sheets. `finish` adds the banks and method to `matrix`.
 
-    `cautions` are those of its findings that the front page must show as warnings.
+    `cautions` are those of its findings that the front page must show as warnings. `stand_ins` go in subtitles.
     """
 
     topic: str
@@ -32,6 +32,7 @@ class Draft:
     measures: list[Measure] = field(default_factory=list)
     matrix: Matrix = field(default_factory=Matrix)
     cautions: list[str] = field(default_factory=list)
+    stand_ins: Sequence[str] = ()
 
     def rank_by(
         self,
@@ -48,7 +49,8 @@ class Draft:
 
     def sheet(self, name: str, title: str, blocks: Sequence[Block], **look: Any) -> Sheet:
         unit = self.assumptions.unit or "the unit of the input"
-        return Sheet(name, title, f"{counted(self.banks, 'bank')} · amounts in {unit}", blocks, **look)
+        scope = joined([counted(self.banks, "bank"), *self.stand_ins, f"amounts in {unit}"], " · ")
+        return Sheet(name, title, scope, blocks, **look)
 
     def lacking(self, test: str) -> list[Block]:
         return [Paragraph(f"{test}: not run. {self.not_run[test]}", "alert", is_gap=True)]

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
+from math import isclose
 from typing import Any, Self
 
 from xlrisk.errors import listing
 from xlrisk.tables.cells import Cell, Grid, Position, Rows, is_blank
 from xlrisk.tables.numbers import readings
+from xlrisk.tables.totals import is_total
 
 ADVICE = "Clear example, on the sheet Start, removes all of it."
 
@@ -95,6 +97,20 @@ def _is_left(own: Sequence[Cell], example: Sequence[Cell]) -> bool:
     return len(set(figures)) > _RUN and set(figures) <= set(example)
 
 
+def _is_totals(cells: Collection[Cell], banks: Rows) -> bool:
+    """By its label, or because most of its figures are sums of the example's columns."""
+    sums = [sum(cell for cell in column if isinstance(cell, float)) for column in zip(*banks, strict=True)]
+    agree = [any(isclose(cell, it, rel_tol=1e-4) for it in sums) for cell in cells if isinstance(cell, float) and cell]
+    return 2 * sum(agree) > len(agree) or any(isinstance(cell, str) and is_total(cell) for cell in cells)
+
+
+def rows_left(grid: Grid, example: Rows) -> list[int]:
+    """The rows that are the example's, in a table that has been edited. Zeros and ones are in anyone's."""
+    rows = (tuple(plain(cell) for cell in row if not is_blank(cell)) for row in example[1:])
+    known = {row for row in rows if not set(row[1:]) <= {0.0, 1.0}}
+    return [row for row, cells in _lines(grid) if tuple(cells.values()) in known]
+
+
 def own_banks(grid: Grid, example: Rows) -> Grid:
     """A table with a row for each bank. If it has real banks, the example's rows and columns in it are blanked."""
     header, *banks = ([plain(cell) for cell in row] for row in example)
@@ -106,8 +122,8 @@ def own_banks(grid: Grid, example: Rows) -> Grid:
     named = {row: bank for row, cells in body.items() for bank in by_name.keys() & cells.values()}
     rows = [row for row, bank in named.items() if digits(*set(body[row].values()) & set(by_name[bank])) >= _TELLING]
     real = [row for row in body if row not in rows]
-    if len(real) <= len(named) - len(rows) or (rows and len(real) == 1 and real[0] > rows[-1] > top + len(banks) - 1):
-        return grid  # the example, perhaps with a row of totals
+    if all(row in named or _is_totals(body[row].values(), banks) for row in real):
+        return grid
     columns = [
         column
         for column, name in lines[top].items()
@@ -116,6 +132,12 @@ def own_banks(grid: Grid, example: Rows) -> Grid:
     ]
     if not (rows or columns):
         return grid
+    columns += [  # words, such as peer groups, tell nothing unless other leftovers stand beside them
+        column
+        for column, name in lines[top].items()
+        if name in header[1:] and len(real) > 1 and column not in columns
+        if all((body[row].get(column),) == (*_column(header, banks, name)[row - top - 1 : row - top],) for row in real)
+    ]
     cells = {(row, column) for row in rows for column in grid.filled[row]}
     cells |= {(row, column) for row in grid.filled if row >= top for column in columns}
     parts = [f"rows for {listing((str(named[row]) for row in rows), 3)}"] * bool(rows)

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from xlrisk.catalogue import ASSESSMENT, EXERCISES, TEMPLATES
 from xlrisk.errors import InputError, collect_warnings, listing, warn
-from xlrisk.exercises.leftovers import Cleaned, example_figures, own_banks, plain
+from xlrisk.exercises.leftovers import Cleaned, example_figures, own_banks, plain, rows_left
 from xlrisk.exercises.spec import Exercise
 from xlrisk.exercises.template import InputSheet, SettingsSheet
 from xlrisk.tables import ledger
@@ -67,6 +67,18 @@ def _table(name: str, grid: Grid) -> Grid:
     return grid
 
 
+def _edited(grids: Mapping[str, Grid]) -> Iterator[tuple[str, Grid]]:
+    """A short list, such as that of scenarios, may keep rows of the example by choice. They are only named."""
+    for name, grid in grids.items():
+        sheet = _declared().get(name)
+        if not isinstance(sheet, InputSheet) or sheet.origin in ("standard", "choices"):
+            continue
+        if rows := sorted({row for example in _examples().get(name, ()) for row in rows_left(grid, example)}):
+            places = listing((str(grid.top + row + 1) for row in rows), 6)
+            said = f"rows {places}, which were" if rows[1:] else f"row {places}, which was"
+            yield name, Cleaned.of(grid, grid.rows, f"{grid.source} still holds the fictional example's {said} used")
+
+
 def _settings_left(sheet: SettingsSheet, grid: Grid) -> Iterator[tuple[str, Position]]:
     """The assumptions whose values are the example's own, each with its cell."""
     known = sheet.assumptions.choice()
@@ -82,7 +94,8 @@ def _settings(grids: Mapping[str, Grid], has_leftovers: bool) -> Iterator[tuple[
     sheets = {name: sheet for name in grids if isinstance(sheet := _declared().get(name), SettingsSheet)}
     left = {name: dict(_settings_left(sheet, grids[name])) for name, sheet in sheets.items()}
     is_untouched = any(key in found for found in left.values() for key in _UNMISTAKABLE)
-    for name, found in left.items() if is_untouched or has_leftovers else ():
+    is_in_doubt = any(found.keys() & _DESCRIBING and found.keys() - _DESCRIBING for found in left.values())
+    for name, found in left.items() if is_untouched or is_in_doubt or has_leftovers else ():
         blanked = [key for key in found if is_untouched and key in _UNMISTAKABLE + _DESCRIBING]
         ends = {"left out": blanked, "used": [key for key in found if key not in blanked]}
         labels = {key: f'"{sheets[name].assumptions.labels[key].text}"' for key in found}
@@ -110,6 +123,7 @@ def without_example(sheets: Sheets, exercises: Sequence[Exercise]) -> Sheets:
     filled = {name: grid for name, grid in grids.items() if not holds_nothing(grid)}
     own = {name: _table(name, grid) for name, grid in filled.items()}
     cleaned = {name: grid for name, grid in own.items() if grid is not grids[name]}
+    cleaned |= _edited({name: grid for name, grid in filled.items() if cleaned and name not in cleaned})
     cleaned |= _settings(filled, bool(cleaned))
     if cleaned and _has_real_banks({name: own[name] if own[name].rows else grids[name] for name in own}, wanted):
         grids |= cleaned

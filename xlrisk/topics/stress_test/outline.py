@@ -22,7 +22,7 @@ OUTLINE = Outline(
     ),
     figures=(
         _TESTS("System CAR before any shock", column="System CAR", row=Pick.TOTAL),
-        _PROJECTED("Lowest projected system CAR", column="CAR", row=Pick.LOWEST),
+        _PROJECTED("Projected CAR, each bank at its worst", column="CAR", row=Pick.LOWEST),
         _TESTS("System CAR in the most severe test", column="System CAR", row=Pick.FIRST),
         _TESTS("Banks below the minimum in that test", column="Banks below minimum", row=Pick.FIRST),
         _TESTS("Capital needed in that test", column="Capital needed", row=Pick.FIRST),

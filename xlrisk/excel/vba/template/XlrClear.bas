@@ -77,10 +77,12 @@ Private Sub ResetValue(ByVal sheet As Worksheet, ByRef parts As Variant)
 End Sub
 
 ' They would pass for results of the user's banks, and the next run would compare itself with them.
+' A sheet that the user has renamed or copied, such as a corrected mapping, has the marker too, and stays.
 Private Sub DeleteResults()
-    Dim sheet As Object, found As String, sheetName As Variant
+    Dim sheet As Object, found As String, sheetName As Variant, known As String
+    known = vbTab & XlrResultSheets() & vbTab
     For Each sheet In XlrUsersBook().Worksheets
-        If sheet.Range("A1").Formula = XLR_MARKER And sheet.Name <> XLR_OWN_LABELS Then found = found & vbLf & sheet.Name
+        If sheet.Range("A1").Formula = XLR_MARKER And InStr(known, vbTab & sheet.Name & vbTab) > 0 Then found = found & vbLf & sheet.Name
     Next sheet
     If Len(found) = 0 Then Exit Sub
     For Each sheetName In Split(Mid$(found, 2), vbLf)

@@ -33,7 +33,7 @@ class AssessmentAssumptions(Assumptions):
 
 @dataclass(frozen=True)
 class Given:
-    """`earlier` is the last report's figures, or why there are none. `is_replaced`: this run writes over their sheet."""
+    """`earlier` is the last report's figures, or why there are none. `is_replaced`: by this run's own."""
 
     assumptions: AssessmentAssumptions
     earlier: record.Record | str

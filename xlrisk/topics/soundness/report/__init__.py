@@ -89,6 +89,7 @@ def build(inputs: Inputs) -> Report:
         doubts = [*read_stand_ins(inputs.tables["register"]), *[f"stand-ins are used for {declared}"] * bool(declared)]
         caution = Own("These indicators are not the regulatory ones: {}.", joined(doubts, "; "))
         draft.cautions += [PublicText(caution)] * bool(doubts)
+        draft.stand_ins = doubts
     findings += draft.cautions
     if found:
         findings += indicators.findings(found)

@@ -58,6 +58,11 @@ def _by_severity(results: Results) -> list[Outcome]:
     return sorted(results.tests, key=lambda outcome: outcome.position.system().ranking_car[0])
 
 
+def _below_at_start(results: Results, opening: str = "") -> str:
+    below = _banks_are(results, results.adjusted.position.shortfall > 0)
+    return _public("{}Before any shock, {} below {}.", opening, below, parts.the_minimum(results))
+
+
 def _start_findings(results: Results) -> list[str]:
     """Where the banks stand before any shock."""
     if not results.system.has_capital:
@@ -71,14 +76,13 @@ def _start_findings(results: Results) -> list[str]:
             f", and {_car(results, start.system())} after correcting for under-provisioning",
             on=[parts.pooled_ratio(results, start)],
         )
-    basis = Own("on stand-ins ({})", joined(results.stand_ins, "; ")) if results.stand_ins else "as reported"
+    basis = Own("as estimated ({})", joined(results.stand_ins, "; ")) if results.stand_ins else "as reported"
     level = _public(
         "The system's capital adequacy ratio (CAR) is {} {}{}. ",
         *(_car(results, given.system()), basis, correction),
         on=[parts.pooled_ratio(results, given)],
     )
-    below = _banks_are(results, start.shortfall > 0)
-    found: list[str] = [_public("{}Before any shock, {} below {}.", level, below, parts.the_minimum(results))]
+    found: list[str] = [_below_at_start(results, level)]
     if given.cet1 is not None or given.leverage_exposure is not None:
         others = {name: parts.pooled_ratio(results, given, name) for name in list(given.terms)[1:]}
         said = listing(f"{parts.in_a_sentence(name)} is {value:.1%}" for name, value in others.items())
@@ -187,7 +191,9 @@ def front(results: Results, left_out: Sequence[str]) -> Front:
     stand_ins = Own("These are not the regulatory ratios: {}.", joined(results.stand_ins, "; "))
     doubts = [*[stand_ins] * bool(results.stand_ins), *results.macro.doubts]
     doubts += [ESTIMATED] * bool(results.contagion and results.system.claims.is_estimated)
-    return Front([*verdict, *start] if tested else [*start, *verdict], [*left_out, *map(PublicText, doubts)])
+    is_short = bool(tested) and (results.adjusted.position.shortfall > 0).any()  # the verdict may lack room to say so
+    cautions = [*left_out, *([_below_at_start(results)] if is_short else ()), *map(PublicText, doubts)]
+    return Front([*verdict, *start] if tested else [*start, *verdict], cautions)
 
 
 def _key_figures(results: Results) -> Table:
