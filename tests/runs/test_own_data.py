@@ -96,7 +96,6 @@ def test_one_real_bank_under_the_examples_is_not_taken_for_their_total():
     header, *rows = PLAN.example["Banks"]
     added = ["Banco", "Small", *(1.1 * cell for cell in rows[0][2:])]
     assert "rows for Alder Bank" in cleaned(PLAN.example | {"Banks": [header, *rows, added]})["Banks"]
-    assert cleaned(PLAN.example | {"Banks": [header, *rows, ["Nuestros", None, 99_500.0]]}) == {}
 
 
 def test_the_examples_peer_groups_do_not_pass_to_banks_typed_beside_them():

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
-from math import isclose
 from typing import Any, Self
 
 from xlrisk.errors import listing
@@ -97,13 +96,6 @@ def _is_left(own: Sequence[Cell], example: Sequence[Cell]) -> bool:
     return len(set(figures)) > _RUN and set(figures) <= set(example)
 
 
-def _is_totals(cells: Collection[Cell], banks: Rows) -> bool:
-    """By its label, or because most of its figures are sums of the example's columns."""
-    sums = [sum(cell for cell in column if isinstance(cell, float)) for column in zip(*banks, strict=True)]
-    agree = [any(isclose(cell, it, rel_tol=1e-4) for it in sums) for cell in cells if isinstance(cell, float) and cell]
-    return 2 * sum(agree) > len(agree) or any(isinstance(cell, str) and is_total(cell) for cell in cells)
-
-
 def rows_left(grid: Grid, example: Rows) -> list[int]:
     """The rows that are the example's, in a table that has been edited. Zeros and ones are in anyone's."""
     rows = (tuple(plain(cell) for cell in row if not is_blank(cell)) for row in example[1:])
@@ -122,8 +114,8 @@ def own_banks(grid: Grid, example: Rows) -> Grid:
     named = {row: bank for row, cells in body.items() for bank in by_name.keys() & cells.values()}
     rows = [row for row, bank in named.items() if digits(*set(body[row].values()) & set(by_name[bank])) >= _TELLING]
     real = [row for row in body if row not in rows]
-    if all(row in named or _is_totals(body[row].values(), banks) for row in real):
-        return grid
+    if all(row in named or any(isinstance(it, str) and is_total(it) for it in body[row].values()) for row in real):
+        return grid  # the example, perhaps with a row of totals
     columns = [
         column
         for column, name in lines[top].items()
