@@ -63,6 +63,14 @@ def test_agrees_with_r_dtd(shared, case, method):
     assert path == pytest.approx(theirs, rel=tolerance["asset_rel"])
 
 
+def test_the_iterative_fit_settles_where_rounding_blurs_a_tiny_volatility():
+    """Such calm equity is so far in the money that assets are equity plus debt."""
+    times, draw = np.arange(16) / 250, np.random.default_rng(3)
+    for equity in np.exp(draw.normal(0, 0.002, (30, 16)).cumsum(axis=1)):
+        expected = np.diff(np.log1p(equity / 1000)).std() * 250**0.5
+        assert fit_merton(times, equity, 1000, iterative=True).asset_vol == pytest.approx(expected, rel=1e-8)
+
+
 def test_the_two_equations_give_hulls_example_24_3():
     one = result("XLR_MERTON", series="equity,equity_vol,debt,r,maturity\n3,0.8,10,0.05,1\n")["value"]
     banks = result("XLR_MERTON_BANKS", banks="bank,equity,equity_vol,debt,rate\nA,3,0.8,10,0.05\nB,0.01,2,100,-0.01\n")

@@ -12,6 +12,7 @@ from xlrisk.models.normal_cdf import cdf_from_bell
 
 LOWEST_VOL, HIGHEST_VOL = 1e-7, 10.0
 _TOLERANCE = 1e-11  # in the logarithm of the volatility
+_BLUR = 1e-14  # what the rounding of asset values leaves in the volatility of their returns, however small that is
 _MOST_STEPS = 200
 _NEAR = 1e-5  # a move so small that its third power is lost in rounding
 _BELL_HEIGHT = 1 / math.sqrt(2 * math.pi)
@@ -199,7 +200,7 @@ def _iterated_vol(series: Series, vol: float, solved: Floats) -> float:
         before, vol = vol, _return_vol(series[0], solved)
         if not LOWEST_VOL < vol < HIGHEST_VOL:
             break
-        if abs(vol - before) < _TOLERANCE * vol:
+        if abs(vol - before) < _TOLERANCE * vol + _BLUR:
             return vol
     return math.nan
 
