@@ -6,10 +6,12 @@ import pytest
 
 from tests.support import SYSTEM, csv_rows
 from xlrisk.catalogue import EXERCISES
+from xlrisk.errors import InputError
 from xlrisk.exercises.reuse import built, reusing
 from xlrisk.report.content import Report
 from xlrisk.server import wire
 from xlrisk.server.answers import Answers
+from xlrisk.simulation import cluster, run_tasks
 from xlrisk.tables.cells import Grid
 
 SHEETS = {
@@ -79,3 +81,21 @@ def test_anything_that_a_reader_could_see_of_a_sheet_counts_as_a_change(change):
         first, same, other = (built("", build, each, []) for each in (grid(), grid(), replace(grid(), **change)))
     assert same is first
     assert other is not first
+
+
+def test_a_report_that_went_on_without_the_cluster_is_calculated_again(monkeypatch):
+    def lost(_address):
+        raise InputError("The connection was lost")
+
+    def build(_):
+        try:
+            return Report(str(*run_tasks(abs, [-7], "")), [])
+        except InputError as error:  # as a history leaves out a quarter
+            return Report(str(error), [])
+
+    monkeypatch.setattr(cluster, "_connect", lost)
+    monkeypatch.setenv(cluster.SCHEDULER, "unused")
+    with reusing({}):
+        assert built("", build, 0, []).title == "The connection was lost"
+        monkeypatch.delenv(cluster.SCHEDULER)
+        assert built("", build, 0, []).title == "7"

@@ -1,6 +1,7 @@
 """Each exercise's last report, so that changing one assumption calculates only the exercises that read it.
 
 An exercise is built from its `Inputs` and from nothing else, so a report is kept under a fingerprint of all of them.
+Only a failure of the cluster can leave a gap in it that a second try would fill, so no report outlasts one.
 """
 
 import hashlib
@@ -13,6 +14,7 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 from xlrisk.report.content import Report
+from xlrisk.simulation import cluster
 from xlrisk.tables import ledger
 from xlrisk.tables.cells import Grid
 
@@ -64,7 +66,7 @@ def built(name: str, build: Callable[[Given], Report], inputs: Given, warnings: 
     """As `build(inputs)`. `warnings` is the list that collects them."""
     if (kept := _kept.get()) is None:
         return build(inputs)
-    key, last = (build, _fingerprint((inputs, warnings))), kept.get(name)
+    key, last = (build, _fingerprint((inputs, warnings, cluster.failures()))), kept.get(name)
     opened: list[object] = []
     try:
         if last is None or last.key != key:

@@ -25,6 +25,13 @@ _POLL = 0.2  # seconds
 _CONNECTING = 10  # seconds
 _WITHOUT_WORKERS = 120  # seconds, in which a cluster may replace lost workers or start its first
 
+_failures = 0
+
+
+def failures() -> int:
+    """How often work on a cluster has ended in an error. A report may have gone on without that work."""
+    return _failures
+
 
 def scheduler_address() -> str:
     return os.environ.get(SCHEDULER, "").strip()
@@ -93,6 +100,15 @@ def _ends_soon(future: Any) -> bool:
 
 def run_on_cluster(task: Callable[[Item], Result], items: Sequence[Item], stage: str) -> Iterator[Result]:
     """As `run_tasks`. A lost worker's tasks are run again by the others, and leaving drops those that remain."""
+    global _failures
+    try:
+        yield from _connected(task, items, stage)
+    except InputError:
+        _failures += 1
+        raise
+
+
+def _connected(task: Callable[[Item], Result], items: Sequence[Item], stage: str) -> Iterator[Result]:
     with _connect(address := scheduler_address()) as client:
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
