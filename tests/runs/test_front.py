@@ -14,7 +14,9 @@ from xlrisk.report.released_paint import released_pages
 from xlrisk.report.xlsx import to_xlsx
 from xlrisk.runs.audit import audited
 from xlrisk.runs.front import with_front
+from xlrisk.runs.outdated import holds_figures
 from xlrisk.server import answers
+from xlrisk.tables.cells import Grid
 from xlrisk.tables.files import as_sheets, read_sheets
 
 
@@ -83,6 +85,12 @@ def test_verify_notices_a_sheet_from_an_earlier_run(folder, name):
     Path("a.xlsx").write_bytes(to_xlsx(replace(report, sheets=sheets)))
     status, lines = command("verify", "a.xlsx", ".")
     assert (status, any(name in line for line in lines)) == (1, True)
+
+
+def test_a_table_whose_figures_are_in_words_goes_out_of_date_too():
+    top = [["xlrisk report"], ["Title"], ["23 banks"], []]
+    assert holds_figures(Grid([*top, ["Bank", "Flagged by"], ["A", "CAR (1 of 23)"]], "Disagreements"))
+    assert not holds_figures(Grid([*top, ["Not run: it needs 3 banks."]], "Disagreements"))
 
 
 def test_released_macros_are_sent_steps_that_write_over_what_they_cannot_mark(folder):

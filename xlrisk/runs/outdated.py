@@ -32,9 +32,13 @@ def leftovers(report: Report) -> Leftovers:
 
 
 def holds_figures(grid: Grid) -> bool:
-    """A sheet that has been emptied, or that only says what was not run, holds none."""
+    """A sheet that has been emptied, or that only says what was not run, holds none. A table may have them in words."""
     cells = (grid.cell(row, at) for row, columns in grid.filled.items() for at in columns)
-    return grid.is_result and any(isinstance(cell, int | float) for cell in cells)
+    in_tables = (grid.cell(row, at) for row, columns in grid.filled.items() for at in columns[1:])
+    return grid.is_result and (
+        any(isinstance(cell, int | float) for cell in cells)
+        or any(isinstance(cell, str) and any(map(str.isdigit, cell)) for cell in in_tables)
+    )
 
 
 def may_be_left(name: str, present: Collection[str]) -> list[str]:

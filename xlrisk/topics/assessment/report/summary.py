@@ -60,11 +60,10 @@ def findings(standings: Standings, comparison: Comparison | str) -> list[str]:
 def _most_flagged(standings: Standings) -> list[Block]:
     banks = [bank for bank in standings.worst_first(standings.ranked)[:_MOST_LISTED] if flags(standings.ranked, bank)]
     columns, rows = [Column("Bank")], []
-    asked = [question for question in Question if standings.on(question)]
-    for question in asked:
+    for question in Question:
         columns += [Column(header, Format.COUNT, question.value) for header in ("Flags", "Out of")]
     for bank in banks:
-        own = [covering(standings.on(question), bank) for question in asked]
+        own = [covering(standings.on(question), bank) for question in Question]
         rows.append(Row([bank, *(count for each in own for count in (flags(each, bank), len(each)))]))
     return [Table(columns, rows, "The banks flagged most often")] if rows else []
 
