@@ -32,7 +32,7 @@ def compiled():
     return {(each.__module__, each.__name__, str(types)) for each in kernels for types in each.signatures}
 
 def stop_when_warm():
-    while not (found := [each for each in threading.enumerate() if each.name == "xlrisk warm-up"]):
+    while not (found := [each for each in threading.enumerate() if each.name == "xlrisk warm-up" and each.is_alive()]):
         threading.Event().wait(0.01)
     found[0].join()
     stop_server()

@@ -6,16 +6,6 @@ Option Private Module
 Private book As Workbook
 Private warningColor As Long
 
-Private Function Decoded(ByVal encoded As String) As Variant
-    Dim codes As Variant, spec() As Variant, i As Long
-    codes = Split(encoded, vbTab)
-    ReDim spec(0 To UBound(codes))
-    For i = 0 To UBound(codes)
-        spec(i) = XlrDecodeCell(codes(i))
-    Next i
-    Decoded = spec
-End Function
-
 ' The sheet stays, so that formulas which point at it show #N/A, and work again once it has results.
 Private Sub Retire(ByVal sheet As Worksheet)
     Dim used As Range, figures As Range
@@ -116,7 +106,7 @@ Public Function XlrFinishRun(ByVal target As Workbook, ByRef bridges As String, 
     On Error GoTo Failed
     Set book = target
     For Each encoded In Split(XlrAskThrough(bridges, "/runs/finish", ticket), vbLf)
-        spec = Decoded(CStr(encoded))
+        spec = XlrDecodeStep(CStr(encoded))
         Select Case spec(0)
             Case "outdated"
                 unmarked = unmarked & MarkOutdated(spec)

@@ -93,16 +93,6 @@ Private Sub ShowSheet(ByVal sheetName As String)
     FindSheet(sheetName).Activate
 End Sub
 
-Private Function DecodeStep(ByVal encoded As String) As Variant
-    Dim codes As Variant, spec() As Variant, i As Long
-    codes = Split(encoded, vbTab)
-    ReDim spec(0 To UBound(codes))
-    For i = 0 To UBound(codes)
-        spec(i) = XlrDecodeCell(codes(i))
-    Next i
-    DecodeStep = spec
-End Function
-
 ' Also one that an earlier run left, if Excel ended it.
 Private Sub DeleteDraft()
     Dim sheet As Object
@@ -115,7 +105,7 @@ End Sub
 Private Function PaintDraft(ByRef steps As Variant) As Long
     Dim spec As Variant, i As Long
     For i = 0 To UBound(steps)
-        spec = DecodeStep(steps(i))
+        spec = XlrDecodeStep(steps(i))
         Select Case spec(0)
             Case "claim": Claim spec(1), spec(2)
             Case "draft"
@@ -135,7 +125,7 @@ Private Function ReplaceResults(ByRef steps As Variant, ByVal first As Long) As 
     Dim spec As Variant, drafted As Worksheet, sheet As Worksheet, i As Long, lacking As String
     Set drafted = book.Worksheets(DRAFT)
     For i = first To UBound(steps)
-        spec = DecodeStep(steps(i))
+        spec = XlrDecodeStep(steps(i))
         Select Case spec(0)
             Case "sheet"
                 Set sheet = EmptySheet(spec(1))

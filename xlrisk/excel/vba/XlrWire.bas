@@ -52,6 +52,16 @@ Private Function EncodeCell(ByVal cell As Variant) As String
     End Select
 End Function
 
+Public Function XlrDecodeStep(ByVal encoded As String) As Variant
+    Dim codes As Variant, spec() As Variant, i As Long
+    codes = Split(encoded, vbTab)
+    ReDim spec(0 To UBound(codes))
+    For i = 0 To UBound(codes)
+        spec(i) = XlrDecodeCell(codes(i))
+    Next i
+    XlrDecodeStep = spec
+End Function
+
 Public Function XlrDecodeCell(ByVal code As String) As Variant
     Select Case Left$(code, 1)
         Case "n"
