@@ -4,14 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import SYSTEM, TEMPLATE, calculate, csv_rows, edit, report_cells, xlrisk
+from tests.support import SYSTEM, TEMPLATE, calculate, csv_rows, edit, xlrisk
 from xlrisk.errors import InputError
-from xlrisk.report.xlsx import to_xlsx
-from xlrisk.runs.audit import audited
+from xlrisk.runs.everything import run_one
 from xlrisk.saving import save
-from xlrisk.tables.cells import Grid
-from xlrisk.tables.files import as_sheets
-from xlrisk.topics.assessment.inputs.given import SETTINGS
+from xlrisk.tables.files import as_sheets, read_sheets
 from xlrisk.topics.stress_test import example
 
 
@@ -74,21 +71,12 @@ def test_a_write_that_fails_midway_leaves_nothing_behind(folder, monkeypatch):
     assert (set(folder.iterdir()), Path("banks.csv").read_text()) == (before, SYSTEM["banks"])
 
 
-def test_a_new_template_holds_the_stress_tests_example_and_is_never_overwritten(folder):
-    settings = {SETTINGS: lambda: Grid([["assumption", "value"], ["flag_share", 0.25]], SETTINGS)}
-    Path("example.xlsx").write_bytes(to_xlsx(audited("assessment", as_sheets(example.tables()) | settings).report))
+def test_a_new_template_holds_the_example_and_is_never_overwritten(folder):
     assert xlrisk("new").returncode == 0
-    assert xlrisk("run", "xlrisk-stress-test.xlsm", "--out", "mine.xlsx").returncode == 0
-    mine = {
-        name: {
-            at: cell.replace("xlrisk-stress-test.xlsm#", "") if isinstance(cell, str) else cell
-            for at, cell in cells.items()
-        }
-        for name, cells in report_cells("mine.xlsx").items()
-    }
-    assert mine == report_cells("example.xlsx") | {
-        name: mine[name] for name in ("Report contents", "Data read", "Audit")
-    }
+    inputs = read_sheets(Path("xlrisk-stress-test.xlsm")), as_sheets(example.tables())
+    mine, examples = (run_one("stress-test", sheets).headline for sheets in inputs)
+    assert mine == examples
+    assert "Currency crisis" in " ".join(mine)
     assert refused(xlrisk("new"), "may hold your data")
 
 

@@ -81,7 +81,8 @@ def test_each_ribbon_button_calls_a_macro_that_exists(path):
     assert all(f"Public Sub {button.get('onAction')}(control As Object)" in commands for button in buttons)
     runs = re.findall(r'XlrRunExercise\("(.*?)"\)', commands)
     assert (runs.pop(), runs.pop(), runs.pop()) == ("draft", "check", "assessment")
-    assert runs == list(EXERCISES) if path == ADD_IN else set(runs) <= set(EXERCISES) and runs
+    own = {"xlrisk": list(EXERCISES), "xlrisk-stress-test": ["assessment"]}
+    assert runs == own.get(path.stem, [path.stem.removeprefix("xlrisk-")])
 
 
 def test_the_command_that_starts_python_owes_nothing_to_the_open_workbook(monkeypatch):

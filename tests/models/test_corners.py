@@ -48,8 +48,10 @@ def test_a_banks_frailty_errors_are_those_of_fishers_information():
 
 def test_an_integrated_garch_has_no_standard_errors():
     returns = np.random.default_rng(1).normal(size=300)
-    assert np.isnan(garch._std_errors(returns, np.array([0, 0.05, 0.1, 0.9]))).all()
-    assert np.isfinite(garch._std_errors(returns, np.array([0, 0.05, 0.1, 0.8]))).all()
+    integrated, stationary = np.array([[0, 0.05, 0.1, 0.9], [0, 0.05, 0.1, 0.8]])
+    *_, curvature, daily = garch._likelihood(returns, stationary)
+    assert np.isnan(garch._std_errors(integrated, curvature, daily[:, :4])).all()
+    assert np.isfinite(garch._std_errors(stationary, curvature, daily[:, :4])).all()
 
 
 def test_a_quote_that_lacks_only_the_last_few_days_is_late():

@@ -51,7 +51,7 @@ def test_what_would_stop_a_run_is_a_problem(folder, spoil, problem):
 def test_each_template_passes_and_nothing_is_simulated(template, monkeypatch):
     monkeypatch.setattr("threading.Thread.start", None)
     found = check(read_sheets(template))
-    assert (found.problems, found.lacking, len(found.sound)) == ([], {}, 1)
+    assert (found.problems, found.lacking, len(found.sound)) == ([], {}, 6 if "stress-test" in template.stem else 1)
 
 
 def system(folder, banks, spoilt=()):

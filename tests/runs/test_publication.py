@@ -330,6 +330,13 @@ def test_a_bank_named_after_the_reports_own_word_or_a_number_changes_nothing(tmp
     assert out.endswith("docx") or not verify(tmp_path / out, read_sheets(tmp_path), []).differences
 
 
+@pytest.mark.parametrize(("typed", "shown"), [("capital, rwa", "capital, rwa"), ("rwa of Loja", f"rwa of {NO_NAME}")])
+def test_a_list_of_estimated_columns_outlasts_a_bank_named_capital(tmp_path, typed, shown):
+    assumptions = f'assumption,value\nstand_ins,"{typed}"'
+    report = published(tmp_path, "xxx", names=["Capital", "Loja", "Austro"], assumptions=assumptions)
+    assert f"stand-ins are used for {shown} ·" in report.sheets[2].subtitle
+
+
 @pytest.mark.parametrize("label", ["Capital", "CAPITAL fails", "Run on capital", "Capital needed soon"])
 def test_users_text_loses_a_name_that_is_also_the_reports_own_word(tmp_path, label):
     more = {

@@ -66,7 +66,7 @@ def test_a_killed_runs_piece_is_private_and_the_next_run_clears_it(tmp_path):
 
 
 def test_a_full_disk_under_a_new_template_is_a_message(folder, monkeypatch, capsys):
-    def disk_full(_):
+    def disk_full(*_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr("xlrisk.excel.template.build_template", disk_full)

@@ -109,7 +109,7 @@ def test_quick_formulas_are_answered_during_two_runs_and_a_long_formula(post, sl
     for ticket in tickets:
         while rows(post("/runs/progress", ticket)) != [[None]]:
             pass
-        assert rows(post("/runs/steps", ticket))[-1] == ["show", "Summary"]
+        assert rows(post("/runs/steps", ticket))[-1] == ["show", "Front page"]
 
 
 def test_cancelling_stops_the_work_and_forgets_the_run(post, slow):

@@ -171,7 +171,7 @@ class _Outline:
                 rows = [replace(row, values=own[:-1], links=()) for row, own in zip(block.rows, worded, strict=True)]
                 table = replace(block, columns=block.columns[:-1], rows=rows)
                 self.items.append(Exhibit("Table", self._next("Table"), block.title, "", table, page.name))
-            elif block.kind in ("finding", "alert"):
+            elif block.kind != "heading":
                 self.say(block)
 
     def sheet(self, sheet: Sheet, headed: bool) -> None:

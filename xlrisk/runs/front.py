@@ -24,6 +24,7 @@ from xlrisk.report.formats import Format
 from xlrisk.report.names import slug
 from xlrisk.report.note import plain_title, scope, unit_of
 from xlrisk.report.outline import KeyFigure, Pick
+from xlrisk.report.public import Advice
 from xlrisk.report.shown import as_shown
 
 T = TypeVar("T")
@@ -138,8 +139,9 @@ def _front_page(report: Report, is_public: bool) -> Sheet:
     blocks: list[Block] = [Paragraph("Verdict", "heading"), *map(Paragraph, verdict)] if verdict else []
     blocks += _warnings(report, chapters, " ".join(verdict), is_public)
     if report.not_run:
-        lacking = f"{counted(len(report.not_run), 'test')} could not be run."
-        blocks.append(Paragraph(lacking + f" The sheet {CONTENTS} says what each lacks." * (not is_public), "note"))
+        lacking = f"{counted(len(report.not_run), 'test')} could not be run, so some risks are not covered."
+        advice = Advice(f" The sheet {CONTENTS} says what each lacks.")
+        blocks.append(Paragraph(lacking if is_public else lacking + advice, "note"))
     offered = [
         [row for each in chapter.outline.figures if each.sheet in sheets and (row := key_row(each, sheets[each.sheet]))]
         for chapter in chapters

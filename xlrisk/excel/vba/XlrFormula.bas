@@ -47,7 +47,7 @@ End Function
 
 Private Function AsksForMessages(Optional ByRef show As Variant) As Boolean
     On Error GoTo NotText
-    If Not IsMissing(show) Then AsksForMessages = (LCase$(CStr(show)) = "messages")
+    If Not IsMissing(show) Then AsksForMessages = (LCase$(CStr(show)) = "messages" Or LCase$(CStr(show)) = "status")
 NotText:
 End Function
 

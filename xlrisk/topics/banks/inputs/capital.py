@@ -1,5 +1,7 @@
 """The columns of the table of banks on capital, its tiers and its hurdles."""
 
+import re
+
 import numpy as np
 
 from xlrisk.errors import MissingDataError, nearest, warn
@@ -9,6 +11,7 @@ from xlrisk.report.public import Own
 from xlrisk.tables.cells import Grid, is_blank
 from xlrisk.tables.table import Table
 from xlrisk.tables.values import AMOUNT, SIGNED_AMOUNT
+from xlrisk.tables.vocabulary import FIELDS
 from xlrisk.topics.banks.inputs.arguments import HURDLE
 from xlrisk.topics.banks.inputs.figures import compare_ratio, read_ratio
 
@@ -42,6 +45,14 @@ def read_stand_ins(grid: Grid) -> list[str]:
         is_copy = (table.figures("rwa") == table.figures("total_assets")).all()
         found += ["total assets stand in for risk-weighted assets"] * bool(is_copy)
     return found
+
+
+def declared_stand_ins(text: str | None) -> list[str]:
+    """A list of our columns' names, as we spell them, is our own wording, even if a bank is named Capital."""
+    if not text:
+        return []
+    is_ours = set(re.split(r"[\s,;]+", text)) <= {"and", *FIELDS}
+    return [Own("stand-ins are used for {}", Own(text) if is_ours else text)]
 
 
 def read_capital(table: Table) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from xlrisk.report.public import Own, PublicText, joined
 from xlrisk.topics.banks.analysis import left_out
 from xlrisk.topics.banks.analysis.borrowing import banks_in, lacking_of, tables_of
 from xlrisk.topics.banks.analysis.screening import Screen
-from xlrisk.topics.banks.inputs.capital import read_stand_ins
+from xlrisk.topics.banks.inputs.capital import declared_stand_ins, read_stand_ins
 from xlrisk.topics.soundness.analysis import CreditGap, Indicators, credit_gap, ratings
 from xlrisk.topics.soundness.inputs import SoundnessAssumptions
 from xlrisk.topics.soundness.inputs.accounts import read_accounts
@@ -85,8 +85,7 @@ def build(inputs: Inputs) -> Report:
     if bad_banks:
         draft.cautions.append(left_out.finding(tables_of(inputs)["banks"], bad_banks, "Soundness notes"))
     if found and "banks" not in inputs.tables:
-        declared = results.assumptions.stand_ins
-        doubts = [*read_stand_ins(inputs.tables["register"]), *[f"stand-ins are used for {declared}"] * bool(declared)]
+        doubts = [*read_stand_ins(inputs.tables["register"]), *declared_stand_ins(results.assumptions.stand_ins)]
         caution = Own("These indicators are not the regulatory ones: {}.", joined(doubts, "; "))
         draft.cautions += [PublicText(caution)] * bool(doubts)
         draft.stand_ins = doubts

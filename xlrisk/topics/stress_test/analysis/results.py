@@ -7,6 +7,7 @@ from xlrisk.errors import MissingDataError
 from xlrisk.exercises.spec import Inputs
 from xlrisk.limits import MOST_BANKS_IN_MATRIX
 from xlrisk.topics.banks.analysis.results import SOLVENCY, add_equity, check_gdp, form_groups
+from xlrisk.topics.banks.inputs.capital import declared_stand_ins
 from xlrisk.topics.macro.analysis.chain import MacroChain, add_macro_tests
 from xlrisk.topics.sensitivity.analysis.results import SensitivityResults, add_liquidity_tests, add_solvency_tests
 from xlrisk.topics.solvency.analysis.results import SolvencyResults, add_projection
@@ -24,7 +25,7 @@ def calculate(inputs: Inputs) -> Results:
     with suppress(MissingDataError):
         if len(system.names) > MOST_BANKS_IN_MATRIX:
             _ = system.claims  # a network that is too large is refused before the other tests take their time
-    declared = [f"stand-ins are used for {given.stand_ins}"] if given.stand_ins else []
+    declared = declared_stand_ins(given.stand_ins)
     results = Results(system=system, assumptions=given, macro=MacroChain(system, given), declared_stand_ins=declared)
     form_groups(results, given)
     for part in (add_solvency_tests, add_macro_tests, add_projection, add_liquidity_tests, check_gdp):
