@@ -1,18 +1,13 @@
 """The demo: the stress test's fictional banks, with data for every other method drawn to fit their balance sheets."""
 
-import random
-from dataclasses import replace
+import json
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from xlrisk.exercises.spec import Inputs
-from xlrisk.report.content import Report, Sheet
-from xlrisk.report.layout import lay_out
 from xlrisk.tables.cells import Cell, Grid, Rows
 from xlrisk.tables.files import Sheets, as_sheets
-from xlrisk.topics.assessment.inputs import record
 from xlrisk.topics.assessment.inputs.given import PREVIOUS
-from xlrisk.topics.assessment.report import prepare
 from xlrisk.topics.banks.example import DESCRIPTION, gross_loans, npl_ratio, records
 from xlrisk.topics.frailty import example as frailty_example
 from xlrisk.topics.frailty.inputs.assumptions import FrailtyAssumptions
@@ -23,10 +18,9 @@ from xlrisk.topics.market.inputs.assumptions import MarketAssumptions
 from xlrisk.topics.network.inputs.assumptions import CascadeAssumptions
 from xlrisk.topics.soundness import example as soundness_example
 from xlrisk.topics.soundness.inputs import SoundnessAssumptions
-from xlrisk.topics.stress_test import STRESS_TEST
 from xlrisk.topics.stress_test import example as stress_example
-from xlrisk.topics.stress_test.analysis.results import calculate
-from xlrisk.topics.stress_test.report.figures import figures
+
+LAST_QUARTER = Path(__file__).with_name("last_quarter.json")  # its test makes it again
 
 _SEED = 2025
 _Bank = dict[str, Any]
@@ -101,27 +95,8 @@ def tables() -> dict[str, Rows]:
     }
 
 
-def _figures_alone(inputs: Inputs) -> Report:
-    return Report(inputs.title, [Sheet("Summary", "", "", [])], figures=figures(calculate(inputs)))
-
-
 def _last_quarter() -> Grid:
-    """The figures of a stress test three months before, when capital differed a little."""
-    earlier, draw = stress_example.tables(), random.Random(_SEED)
-    header, *rows = earlier["Banks"]
-    for row in rows:
-        change = draw.uniform(0.95, 1.12)
-        for at in map(header.index, ("capital", "tier1")):
-            row[at] = round(float(str(row[at])) * change, 1)
-    next(row for row in earlier["Assumptions"] if row[0] == "as_of")[1] = "September 2025"
-    history = earlier["Bank history"]
-    earlier["Bank history"] = [row for row in history if row[1] != history[-1][1]]
-    across = prepare({})([replace(STRESS_TEST, build=_figures_alone).run(as_sheets(earlier))], [])
-    page = lay_out(next(sheet for sheet in across.sheets if sheet.name == record.NAME))
-    cells: Rows = [[None] * len(page.widths) for _ in page.heights]
-    for (down, right), (value, _) in page.cells.items():
-        cells[down][right] = value
-    return Grid(cells, PREVIOUS)
+    return Grid(json.loads(LAST_QUARTER.read_text("utf-8")), PREVIOUS)
 
 
 def sheets() -> Sheets:
