@@ -12,7 +12,8 @@ def test_word_and_publication_write_new_files_beside_the_workbook(excel, tmp_pat
     stem = excel.book.name.partition(".")[0]
     (tmp_path / f"{stem} note.docx").write_text("mine")
     assert excel.press("Word").startswith(f"Wrote {tmp_path / stem} note 2.docx")
-    assert "(CAR) is 11.2% as reported" in docx.Document(tmp_path / f"{stem} note 2.docx").paragraphs[3].text
+    opening = docx.Document(tmp_path / f"{stem} note 2.docx").paragraphs[:8]
+    assert "(CAR) is 11.2% as reported" in " ".join(each.text for each in opening)
     assert excel.press("Publication").startswith("Wrote")
     published = openpyxl.load_workbook(tmp_path / f"{stem} publication.xlsx").sheetnames
     assert ("Capital" in published, "CAR by bank" in published, len(excel.book.sheets_)) == (True, False, before)

@@ -36,7 +36,7 @@ def last_quarter():
     page = lay_out(next(sheet for sheet in across.sheets if sheet.name == record.NAME))
     cells = [[None] * len(page.widths) for _ in page.heights]
     for (down, right), (value, _) in page.cells.items():
-        cells[down][right] = float(f"{value:.8g}") if isinstance(value, float) else value
+        cells[down][right] = value
     return cells
 
 

@@ -1,10 +1,15 @@
 """The part of the soundness indicators in the report's front page and contents."""
 
 from xlrisk.report.outline import KeyFigure, Outline, Pick
+from xlrisk.report.public import Own
 from xlrisk.topics.banks.example import NAMES
 
 _SUMMARY, _GAP = "Soundness summary", "Credit gap"
-_INDICATORS = ("NPLs to gross loans", "Regulatory capital to risk-weighted assets", "Return on assets")
+_INDICATORS = {
+    "NPLs to gross loans": "NPLs to gross loans",
+    Own("Capital to risk-weighted assets"): "Regulatory capital to risk-weighted assets",  # it may rest on stand-ins
+    "Return on assets": "Return on assets",
+}
 
 OUTLINE = Outline(
     main=(_SUMMARY, "Early warning", _GAP),
@@ -14,8 +19,8 @@ OUTLINE = Outline(
     ),
     figures=(
         *(
-            KeyFigure(label, _SUMMARY, "Financial soundness indicators", "System", label, case="")
-            for label in _INDICATORS
+            KeyFigure(label, _SUMMARY, "Financial soundness indicators", "System", row, case="")
+            for label, row in _INDICATORS.items()
         ),
         KeyFigure("Credit-to-GDP gap", _GAP, "By quarter", "Gap", Pick.LAST),
     ),
