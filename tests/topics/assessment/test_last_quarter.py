@@ -42,7 +42,8 @@ def last_quarter():
 
 def test_the_stored_figures_are_those_of_todays_methods():
     stored = json.loads(LAST_QUARTER.read_text("utf-8"))
-    assert [pytest.approx(row, rel=1e-6, abs=1e-9) for row in stored] == last_quarter(), f"python -m {__name__}"
+    close = [[pytest.approx(it, rel=1e-6, abs=1e-9) if isinstance(it, float) else it for it in row] for row in stored]
+    assert last_quarter() == close, "Run python -m tests.topics.assessment.test_last_quarter"
 
 
 if __name__ == "__main__":
