@@ -48,13 +48,11 @@ def test_no_name_is_a_cell_address():
 @pytest.mark.slow
 def test_the_vba_passes_static_analysis(path):
     """In xlwings' own module, unused variables and the like are not ours to mend."""
-    if path not in (ADD_IN, TEMPLATE):  # the analysis is slow, and these have the same code
+    if path not in (ADD_IN, TEMPLATE):  # the analysis is slow, and these differ only in lists of names
+        lists = r'(XlrRunExercise|rowNumber, Array)\(".*"\)'
+        lists += r'|    joined = joined( & (vbLf|vbTab|"[^"]*"|ChrW\(\d+\)))+\r\n'
         own, analysed = (
-            {
-                name: re.sub(r'XlrRunExercise\(".*?"\)', "", code)
-                for name, code in vba(each.read_bytes()).items()
-                if ".bas" in name
-            }
+            {name: re.sub(lists, "", code) for name, code in vba(each.read_bytes()).items() if ".bas" in name}
             for each in (path, TEMPLATE)
         )
         assert own == analysed

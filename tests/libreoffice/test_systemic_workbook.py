@@ -7,7 +7,7 @@ import pytest
 
 from tests.libreoffice.office import uno_python
 from tests.market_support import result
-from tests.support import SYSTEMIC_TEMPLATE, cells, exactly, report_cells, report_of
+from tests.support import FRONT, SYSTEMIC_TEMPLATE, cells, exactly, report_cells, report_of
 from xlrisk.tables.dates import to_serial
 from xlrisk.topics.market import example
 
@@ -54,7 +54,7 @@ def test_run_equals_xlrisk_run_with_date_cells_and_a_cleared_sheet(office, tmp_p
     assert office.macro("XlrExercise.XlrRunExercise", "systemic-risk") == ""
     office.export(tmp_path / "saved.xlsm")
     report = report_of(tmp_path / "saved.xlsm")
-    assert office.sheets() == [*before, *report, "Data read", "Audit"]
+    assert office.sheets() == [*before, *FRONT, *report, "Data read", "Audit"]
     for name, expected in report.items():
         assert cells(office.used(name)) == nearly(expected), name
     assert office.look("Premium by week", "A6")["text"] == "2024-09-06"

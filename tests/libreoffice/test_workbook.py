@@ -155,7 +155,7 @@ def test_pasting_40_banks_needs_no_formula_edited(office, tmp_path):
         *(f"Bank {number}" for number in range(34)),
     ]
     banks = [
-        [name, rows[at % 14][1], *(value * (1 + at / 7) for value in rows[at % 14][2:])]
+        [name, rows[at % 14][1], *(value * (1.01 + at / 7) for value in rows[at % 14][2:])]
         for at, name in enumerate(names)
     ]
     office.paste("Banks", "A5", banks)
