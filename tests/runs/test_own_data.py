@@ -128,11 +128,12 @@ def test_every_table_of_every_example_goes_beside_real_banks(name):
     assert left <= cleaned(plan.example | {"Banks": banks(3)}).keys()
 
 
-def test_the_examples_figures_under_real_names_are_still_the_examples():
+@pytest.mark.parametrize("count", [14, 28])
+def test_the_examples_banks_under_other_names_are_used_and_the_front_page_says_so(count):
     header, *rows = PLAN.example["Banks"]
-    renamed = [header, *([f"Banco {at}", *row[1:]] for at, row in enumerate(rows))]
-    with pytest.raises(MissingDataError, match="No test can be run"):
-        report({"Banks": renamed})
+    found = report({"Banks": [header, *([f"Banco {at}", *rows[at % 14][1:]] for at in range(count))]})
+    assert "(CAR) is 14.9% as reported" in " ".join(found.headline)
+    assert any("figures under other names" in getattr(block, "text", "") for block in found.sheets[0].blocks)
 
 
 @pytest.mark.parametrize(

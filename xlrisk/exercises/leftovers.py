@@ -104,7 +104,10 @@ def rows_left(grid: Grid, example: Rows) -> list[int]:
 
 
 def own_banks(grid: Grid, example: Rows) -> Grid:
-    """A table with a row for each bank. If it has real banks, the example's rows and columns in it are blanked."""
+    """A table with a row for each bank. If it has real banks, the example's rows and columns in it are blanked.
+
+    The example's banks under other names mix nothing, so they are used, with a remark.
+    """
     header, *banks = ([plain(cell) for cell in row] for row in example)
     lines, by_name = dict(_lines(grid)), {bank[0]: bank for bank in banks}
     top = next((row for row, cells in lines.items() if len(set(cells.values()) & set(header)) > 1), None)
@@ -116,6 +119,10 @@ def own_banks(grid: Grid, example: Rows) -> Grid:
     real = [row for row in body if row not in rows]
     if all(row in named or any(isinstance(it, str) and is_total(it) for it in body[row].values()) for row in real):
         return grid  # the example, perhaps with a row of totals
+    figures = {it for at, it in body[real[0]].items() if isinstance(it, float) and lines[top].get(at) in header}
+    if not rows and digits(*figures) >= _TELLING and any(figures <= set(bank) for bank in banks):
+        remark = f"{grid.source} has the fictional example's figures under other names, so no result is of real banks"
+        return Cleaned.of(grid, grid.rows, remark)
     columns = [
         column
         for column, name in lines[top].items()
