@@ -98,7 +98,8 @@ def banks_in_rows(grid: Grid, banks: Sequence[str] = ()) -> Grid:
     down = {at: [grid.cell(row, at) for row in islice(grid.filled, 2000)] for at in range(left, left + _LABEL_COLUMNS)}
     if banks:
         return _by_names(grid, top, down, banks)
-    keyed = {at for row in top for at in grid.filled[row] if header_key(str(grid.cell(row, at))) in spellings("bank")}
+    texts = ((at, cell) for row in top for at in grid.filled[row] if isinstance(cell := grid.cell(row, at), str))
+    keyed = {at for at, text in texts if header_key(text) in spellings("bank")}
     across = max(top, key=lambda row: _fields(grid.rows[row]))
     if _fields(grid.rows[across]) >= 2:
         column = min((grid.filled[row][0] for row in top if row > across), default=left)

@@ -75,5 +75,6 @@ def is_figure(name: str) -> bool:
     return name in _FIGURES
 
 
+@lru_cache(maxsize=4096)
 def bank_field(header: str) -> str | None:
     return next((name for name in _FIGURES if header_key(header) in spellings(name)), None)

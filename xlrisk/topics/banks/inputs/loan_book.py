@@ -25,8 +25,8 @@ def _warn_of_other_classes(table: Table, names: tuple[str, ...]) -> None:
         f'"{header}"'
         for column, header in table.headers.items()
         if column not in used
-        and np.nan_to_num(table.figures(column)).any()
         and (_LIKE_A_CLASS.match(header_key(header)) or (min(used) < column < max(used) and not known_field(header)))
+        and np.nan_to_num(table.figures(column)).any()
     ]
     if others:
         warn(
