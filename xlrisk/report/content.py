@@ -1,7 +1,7 @@
 """What a report says. Nothing here knows a cell or a colour."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from xlrisk.report.formats import Format
@@ -81,6 +81,16 @@ class Chart:
     series: Sequence[int]
     origin: float = 0.0
     shading: Shading | None = None
+
+
+def drawn_alone(chart: Chart) -> Chart:
+    """With a table of only what it draws."""
+    drawn = [0, *chart.series]
+    rows = [
+        Row([row.values[at] if at < len(row.values) else None for at in drawn], row.kind) for row in chart.table.rows
+    ]
+    table = Table([chart.table.columns[at] for at in drawn], rows)
+    return replace(chart, table=table, series=range(1, len(drawn)))
 
 
 @dataclass(frozen=True)

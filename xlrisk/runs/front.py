@@ -19,6 +19,7 @@ from xlrisk.report.content import (
     Row,
     Sheet,
     Table,
+    drawn_alone,
 )
 from xlrisk.report.formats import Format
 from xlrisk.report.names import slug
@@ -96,20 +97,10 @@ def key_row(figure: KeyFigure, sheet: Sheet) -> Row | None:
     return None
 
 
-def _drawn_alone(chart: Chart) -> Chart:
-    """With a table of only what it draws."""
-    drawn = [0, *chart.series]
-    rows = [
-        Row([row.values[at] if at < len(row.values) else None for at in drawn], row.kind) for row in chart.table.rows
-    ]
-    table = Table([chart.table.columns[at] for at in drawn], rows)
-    return replace(chart, table=table, series=range(1, len(drawn)))
-
-
 def _charts(chapter: Chapter, sheets: dict[str, Sheet]) -> Iterator[Chart]:
     for name, title in chapter.outline.charts:
         blocks = sheets[name].blocks if name in sheets else ()
-        yield from [_drawn_alone(each) for each in blocks if isinstance(each, Chart) and each.title == title][:1]
+        yield from [drawn_alone(each) for each in blocks if isinstance(each, Chart) and each.title == title][:1]
 
 
 def _warnings(report: Report, chapters: Sequence[Chapter], said: str, is_public: bool) -> Iterator[Paragraph]:

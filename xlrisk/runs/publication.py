@@ -8,7 +8,19 @@ from functools import cache
 
 from xlrisk.catalogue import EXERCISES
 from xlrisk.errors import InputError, MissingDataError, collect_warnings, listing
-from xlrisk.report.content import Block, Chapter, Chart, Column, Paragraph, Report, Row, Sheet, Table, Value
+from xlrisk.report.content import (
+    Block,
+    Chapter,
+    Chart,
+    Column,
+    Paragraph,
+    Report,
+    Row,
+    Sheet,
+    Table,
+    Value,
+    drawn_alone,
+)
 from xlrisk.report.disclosure import admitted
 from xlrisk.report.formats import Format
 from xlrisk.report.matrix import Matrix
@@ -69,22 +81,20 @@ def _texts(report: Report) -> list[str]:
 
 def _without_gaps(chart: Chart) -> Chart | None:
     """A chart would draw a withheld figure as zero, so it gets a table of its own with blanks."""
-    drawn = [0, *chart.series]
-    cells = [[row.values[at] if at < len(row.values) else None for at in drawn] for row in chart.table.rows]
-    if not any(WITHHELD in values for values in cells):
+    drawn = drawn_alone(chart).table
+    if not any(WITHHELD in row.values for row in drawn.rows):
         return chart
     rows = [
-        Row([None if value == WITHHELD else value for value in values], row.kind)
-        for row, values in zip(chart.table.rows, cells, strict=True)
-        if chart.kind == "line" or WITHHELD not in values
+        Row([None if value == WITHHELD else value for value in row.values], row.kind)
+        for row in drawn.rows
+        if chart.kind == "line" or WITHHELD not in row.values
     ]
     filled = [[not (isinstance(it, str | None) or math.isnan(it)) for it in row.values] for row in rows]
-    kept = [at for at in range(1, len(drawn)) if 2 * sum(row[at] for row in filled) > len(cells)]
+    kept = [at for at in range(1, len(drawn.columns)) if 2 * sum(row[at] for row in filled) > len(drawn.rows)]
     if chart.kind not in ("line", "bar") or not kept:
         return None
-    columns = [chart.table.columns[drawn[at]] for at in (0, *kept)]
-    table = Table(columns, [Row([row.values[at] for at in (0, *kept)], row.kind) for row in rows])
-    return replace(chart, table=table, series=range(1, len(columns)), axis=chart.axis + Own("; some figures withheld"))
+    axis = chart.axis + Own("; some figures withheld")
+    return drawn_alone(replace(chart, table=Table(drawn.columns, rows), series=kept, axis=axis))
 
 
 def _with_series_named(chart: Chart) -> Chart:
